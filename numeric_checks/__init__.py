@@ -1,0 +1,1 @@
+"""Oracles: numbers computed from a model's definition, with no paper's closed form."""

@@ -1,0 +1,140 @@
+"""Precision control: from a computation at some working precision to digits that are right.
+
+An oracle takes exact inputs and works at the precision in force, tying any truncation to it.
+It returns an exact rational, an `mpf`, or an `Estimate` if it controls its own error.
+`settle` chooses the precision.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+from mpmath import mp, mpf
+
+from numeric_checks.errors import OutOfReach
+
+GUARD_DIGITS = 10
+_MOST_EXTRA_DIGITS = 5000
+
+# mpmath and flint each keep one precision for the whole process, so threads must take turns.
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_digits(digits: int) -> Iterator[None]:
+    """Set the precision of mpmath and flint together, and put both back afterwards."""
+    with _PRECISION_LOCK:
+        before = mp.prec, ctx.prec
+        mp.dps = digits
+        ctx.prec = mp.prec
+        try:
+            yield
+        finally:
+            mp.prec, ctx.prec = before
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with a bound on its absolute error, or the half-width of a confidence interval."""
+
+    value: mpf
+    error: mpf
+
+    @property
+    def digits(self) -> int:
+        """How many leading digits the error leaves in no doubt.
+
+        >>> Estimate(mpf(3), mpf("1e-12")).digits
+        11
+        """
+        if not self.error:
+            return 10**9
+        if not self.value:
+            return 0
+        return max(0, int((mp.mag(self.value) - mp.mag(self.error) - 2) * math.log10(2)))
+
+
+Result = Fraction | int | mpf | Estimate
+
+
+def to_mpf(x: Fraction | int | mpf | arb | fmpq) -> mpf:
+    """An exact number, or the midpoint of a ball, at the working precision."""
+    if isinstance(x, arb):
+        mantissa, exponent = x.mid().man_exp()
+        return mpf((int(mantissa), int(exponent)))
+    if isinstance(x, Fraction | fmpq):
+        return mpf(int(x.numerator)) / int(x.denominator)
+    return mpf(x)
+
+
+def to_arb(x: Result) -> arb:
+    """A number as a ball at the working precision."""
+    if isinstance(x, Estimate):
+        return arb(to_arb(mpf(x.value)), to_arb(mpf(x.error)).upper())
+    if isinstance(x, Fraction | int):
+        return arb(fmpq(x.numerator, x.denominator))
+    sign, mantissa, exponent, _ = x._mpf_
+    return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
+
+
+def spread(numbers: Iterable[object]) -> int:
+    """Digits needed to tell these inputs from each other, from 0 and from 1.
+
+    Below this precision two runs can agree merely because both lose the same small term.
+
+    >>> spread([Fraction(1, 10**40), (Fraction(3), 2)])
+    40
+    """
+    most = 0
+    for x in numbers:
+        if isinstance(x, tuple):
+            most = max(most, spread(x))
+        elif isinstance(x, Fraction | int):
+            bits = max(x.numerator.bit_length(), x.denominator.bit_length())
+            most = max(most, int(bits * math.log10(2)))
+    return most
+
+
+def settle(compute: Callable[[], Result], digits: int, *, extra: int = 0) -> Fraction | Estimate:
+    """Run `compute` at rising precision until two runs share `digits` digits and a few more.
+
+    The first run has `extra` more digits than the guard alone would give. A floating zero never
+    counts as agreement, since that is what total cancellation looks like. If the digits are out
+    of reach, the error of the result says how many were reached.
+
+    >>> tiny = settle(lambda: (1 + mpf(10) ** -80) - 1, 20)
+    >>> mp.nstr(tiny.value, 20), tiny.digits >= 20
+    ('1.0e-80', True)
+    """
+    extra += GUARD_DIGITS
+    step = GUARD_DIGITS
+    previous: mpf | None = None
+    best: Estimate | None = None
+    while True:
+        with working_digits(digits + extra):
+            try:
+                result = compute()
+            except ZeroDivisionError:  # a pivot that cancelled at this precision
+                result = mp.nan
+            if isinstance(result, Fraction | int):
+                return Fraction(result)
+            if isinstance(result, Estimate):
+                return result
+            if previous is not None and mp.isfinite(result) and mp.isfinite(previous):
+                rounding = mp.eps * 10**step * (abs(result) or 1)
+                best = Estimate(result, abs(result - previous) + rounding)
+                if best.digits >= digits + 2:
+                    return best
+        if extra > _MOST_EXTRA_DIGITS:
+            if best is None:
+                raise OutOfReach("the computation is singular at every precision tried")
+            return best
+        step = GUARD_DIGITS if previous is None else 2 * extra
+        previous = result
+        extra += step

@@ -1,0 +1,1 @@
+"""Scheduling policies and the analysis of simulation output."""

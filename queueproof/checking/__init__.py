@@ -1,0 +1,1 @@
+"""Claims, the points at which they are tried, verdicts and mutants."""

@@ -1,0 +1,40 @@
+"""The `queueproof` command. Each subcommand is a module, which imports the mathematics late."""
+
+from __future__ import annotations
+
+import sys
+from importlib import import_module
+
+import typer
+
+from queueproof.cli.common import BAD_INPUT, UNDECIDED, note
+from queueproof.errors import InputError, PrecisionError
+
+_COMMANDS = [
+]
+
+app = typer.Typer(
+    help="Re-derive and check published formulas for queues whose load or speed varies.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _group() -> None:
+    pass
+
+
+for _name in _COMMANDS:
+    app.command(_name)(import_module(f"queueproof.cli.{_name}_command").run)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, turning bad input into one message and exit status 2."""
+    try:
+        app(arguments, prog_name="queueproof")
+    except (InputError, PrecisionError) as error:
+        note(f"error: {error}")
+        sys.exit(BAD_INPUT if isinstance(error, InputError) else UNDECIDED)

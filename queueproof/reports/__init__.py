@@ -1,0 +1,1 @@
+"""What results look like: terminal, JSON, derivation pages and plots."""

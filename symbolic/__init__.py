@@ -1,0 +1,1 @@
+"""Derivations in SymPy. Nothing here knows of claims, screens or oracles."""
