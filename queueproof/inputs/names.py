@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 from queueproof.errors import InputError
 from queueproof.inputs.numbers import quoted
 
 
+@lru_cache(maxsize=4096)
 def spelled_out(name: str) -> str:
     r"""The plain spelling of a name.
 
@@ -25,8 +28,9 @@ def spelled_out(name: str) -> str:
             letters.append(described.split()[-1].capitalize())
         elif letter not in "\\{}":
             letters.append(letter)
-    stem, bar, subscript = "".join(letters).partition("_")
-    return ("lam" if stem in ("lambda", "lamda") else stem) + bar + subscript
+    # Unicode spells the letter "lamda".
+    plain = "".join(letters).replace("lamda", "lambda").replace("Lamda", "Lambda")
+    return re.sub(r"(?<![A-Za-z])lambda(?![a-z])", "lam", plain)
 
 
 def find_name(name: str, known: Collection[str]) -> str | None:
@@ -43,7 +47,7 @@ def find_name(name: str, known: Collection[str]) -> str | None:
 
 def _fold_subscript(name: str) -> str:
     stem, _, subscript = name.partition("_")
-    return stem + subscript.lower()
+    return stem + subscript.lower().replace("_", "")
 
 
 def suggestion(name: str, known: Collection[str]) -> str:

@@ -1,0 +1,74 @@
+"""Formulas as plain text that the grammar reads back."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
+
+from queueproof.inputs.formulas.vocabulary import Vocabulary
+from queueproof.inputs.names import find_name
+
+
+def plain_text(formula: sp.Basic, vocabulary: Vocabulary | None = None) -> str:
+    """A formula, condition or statement as a user would type it.
+
+    Pass the vocabulary for arguments to be named, and for a power such as `rho^a` to be bracketed
+    where it could be taken for the name `rho_a`.
+
+    >>> x = sp.Symbol("x")
+    >>> plain_text(sp.Eq(x**2, sp.Max(1, x)) | (x < 0))
+    'x^2 == max(1, x) or x < 0'
+    """
+    return _Printer(vocabulary or Vocabulary()).doprint(formula)
+
+
+class _Printer(StrPrinter):
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        super().__init__()
+        self._vocabulary = vocabulary
+
+    def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
+        if power.exp in (sp.S.Half, -sp.S.Half, -1):
+            return super()._print_Pow(power)
+        base, exponent = (self.parenthesize(x, PRECEDENCE["Pow"]) for x in power.args)
+        if exponent.isalpha() and find_name(f"{base}_{exponent}", self._vocabulary.declared):
+            exponent = f"({exponent})"
+        return f"{base}^{exponent}"
+
+    def _print_Function(self, call: Any) -> str:
+        name = call.func.__name__
+        signature = self._vocabulary.quantities.get(name)
+        if signature is None or len(signature.arguments) != len(call.args):
+            return super()._print_Function(call)
+        values = zip(signature.arguments, map(self._print, call.args), strict=True)
+        given = ", ".join(f"{key}={value}" for key, value in values if key != value)
+        return f"{name}({given})" if given else name
+
+    def _print_Relational(self, relation: Any) -> str:
+        return f"{self._print(relation.lhs)} {relation.rel_op} {self._print(relation.rhs)}"
+
+    def _print_And(self, condition: sp.And) -> str:
+        return " and ".join(self.parenthesize(x, PRECEDENCE["Or"]) for x in condition.args)
+
+    def _print_Or(self, condition: sp.Or) -> str:
+        return " or ".join(map(self._print, condition.args))
+
+    def _print_Not(self, condition: sp.Not) -> str:
+        return f"not ({self._print(condition.args[0])})"
+
+    def _print_Min(self, call: Any) -> str:
+        return f"{call.func.__name__.lower()}({self.stringify(call.args, ', ')})"
+
+    _print_Max = _print_Abs = _print_Min
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Infinity(self, _: sp.Expr) -> str:
+        return "inf"
+
+    def _print_NegativeInfinity(self, _: sp.Expr) -> str:
+        return "-inf"
