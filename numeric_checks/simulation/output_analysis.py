@@ -1,0 +1,87 @@
+"""From the response times of independent replications to means, intervals and percentiles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from numeric_checks.simulation.compiled import compiled
+from numeric_checks.simulation.policies import Array
+
+PERCENTS = (50, 90, 95, 99)
+
+# The leading bits of a positive double grow with its logarithm, and so name its bin:
+# 128 bins to each doubling, from 2^-64 to 2^64.
+_DROPPED_BITS = 45
+_FIRST_BIN = (1023 - 64) * 128
+_BINS = 128 * 128
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The response times of one set of jobs. `half_width` belongs to the mean."""
+
+    mean: float
+    half_width: float | None
+    percentiles: tuple[float, ...]
+
+
+def summarise(response: Array) -> Summary | None:
+    """The mean and percentiles of these very jobs, or None if there are none."""
+    if not len(response):
+        return None
+    percentiles = np.percentile(np.sort(response), PERCENTS, overwrite_input=True)
+    return Summary(float(response.mean()), None, tuple(percentiles.tolist()))
+
+
+def half_width(totals: Sequence[float], counts: Sequence[float], confidence: float) -> float:
+    """Of a confidence interval for sum(totals) / sum(counts), from independent replications.
+
+    The standard error of a ratio is that of the regenerative method (Crane and Iglehart,
+    Simulating stable stochastic systems, 1974). Queues are skewed: a run that misses the rare long
+    busy periods has too low a mean and too low a variance at once. So Student's interval is taken
+    for the logarithm of the mean, and its longer, upper arm is used on both sides.
+    """
+    from scipy.special import stdtrit
+
+    runs, mean = len(totals), sum(totals) / sum(counts)
+    if not mean:
+        return 0.0
+    residuals = np.array(totals) / mean - np.array(counts)
+    relative_error = math.sqrt(residuals @ residuals * runs / (runs - 1)) / sum(counts)
+    return mean * math.expm1(stdtrit(runs - 1, (1 + confidence) / 2) * relative_error)
+
+
+def tally(response: Array, small: Array) -> tuple[Array, Array]:
+    """The total and a histogram of the response times; row 0 is for large jobs, row 1 for small.
+
+    Histograms add up across replications, which percentiles do not.
+    """
+    totals, histograms = np.zeros(2), np.zeros((2, _BINS), np.int64)
+    compiled(_tally)(response, response.view(np.int64), small.view(np.uint8), totals, histograms)
+    return totals, histograms
+
+
+def _tally(response: Array, bits: Array, row: Array, totals: Array, histograms: Array) -> None:
+    for i in range(len(response)):
+        totals[row[i]] += response[i]
+        histograms[row[i], min(max((bits[i] >> _DROPPED_BITS) - _FIRST_BIN, 0), _BINS - 1)] += 1
+
+
+def histogram_percentiles(histogram: Array) -> Array:
+    """The percentiles of a histogram from `tally`, interpolated within bins under 0.8% wide."""
+    edges = ((np.arange(_BINS + 1, dtype=np.int64) + _FIRST_BIN) << _DROPPED_BITS).view(float)
+    below = np.concatenate([[0], histogram.cumsum()])
+    return np.interp(np.array(PERCENTS) / 100 * below[-1], below, edges)
+
+
+def autocorrelation(values: Array, lags: int) -> Array:
+    """At lags 1 to `lags`, with every autocovariance divided by n. Empty for a constant."""
+    if values.min() == values.max():
+        return np.empty(0)
+    centred = (values - values.mean()) / np.ptp(values)
+    products = [centred[:-lag] @ centred[lag:] for lag in range(1, min(lags + 1, len(values)))]
+    return np.array(products) / (centred @ centred)

@@ -1,0 +1,60 @@
+"""The policies by name, run compiled on doubles or interpreted on integers of any length."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from decimal import Context, Decimal, localcontext
+
+import numpy as np
+
+from numeric_checks.simulation import policies
+from numeric_checks.simulation.compiled import compiled
+from numeric_checks.simulation.policies import Array
+
+POLICIES: dict[str, Callable[..., Array]] = {
+    "fcfs": policies.first_come,
+    "lcfs": policies.last_come_or_random,
+    "plcfs": policies.preemptive_last_come,
+    "ros": policies.last_come_or_random,
+    "ps": policies.processor_sharing,
+    "las": policies.least_attained,
+    "srpt": policies.shortest_remaining,
+    "prio": policies.small_first,
+}
+_GUARD_DIGITS = 30
+
+
+def random_stream(seed: int, replication: int, purpose: str) -> np.random.Generator:
+    """Random numbers that depend on nothing else: not the worker, nor the other policies run."""
+    key = replication, int.from_bytes(purpose.encode())
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def response_times(
+    policy: str, gaps: Array, sizes: Array, small: Array, rng: np.random.Generator
+) -> Array:
+    """Each job's response time, in the type and unit of `sizes`.
+
+    The arrays are those of `policies`. `small` serves only prio, and `rng` only ros.
+
+    >>> gaps, sizes = np.array([1, 9], object), np.array([3, 1], object)
+    >>> response_times("srpt", gaps, sizes, sizes < 2, random_stream(0, 0, "order")).tolist()
+    [4, 1]
+    """
+    extras = []
+    if policy == "prio":
+        extras = [small]
+    elif policy in ("lcfs", "ros"):
+        extras = [rng.random(len(sizes) if policy == "ros" else 0)]
+    if sizes.dtype != object:
+        return compiled(POLICIES[policy])(gaps, sizes, *extras)
+    if policy == "ps":
+        return _shared_in_decimals(gaps, sizes)
+    return POLICIES[policy](gaps, sizes, *extras)
+
+
+def _shared_in_decimals(gaps: Array, sizes: Array) -> Array:
+    """PS would need ever longer fractions. It is continuous in its inputs, so digits will do."""
+    decimals = np.frompyfunc(Decimal, 1, 1)
+    with localcontext(Context(prec=Decimal(sizes.sum()).adjusted() + _GUARD_DIGITS)):
+        return policies.processor_sharing(decimals(gaps), decimals(sizes))
