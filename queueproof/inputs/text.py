@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import codecs
 import gzip
-import io
 import os
 import zlib
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from queueproof.errors import InputError
 
+_BLOCK = 1 << 20
+_LONGEST_LINE = 10_000_000
+
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as text",
@@ -35,51 +39,60 @@ def read_text(path: str | os.PathLike[str], *, most_bytes: int, strict: bool = T
     it is refused with the line at fault. A reader that needs only the ASCII in a file may turn
     `strict` off, and then gets U+FFFD for each such byte. `most_bytes` limits the unpacked size.
     """
-    data = _read_bytes(Path(path), most_bytes)
+    return "".join(read_pieces(path, most_bytes=most_bytes, strict=strict))
+
+
+def read_pieces(
+    path: str | os.PathLike[str], *, most_bytes: int, strict: bool = True
+) -> Iterator[str]:
+    """The text of `read_text` in pieces of whole lines, so that a long file is never held whole."""
+    blocks = _read_blocks(Path(path), most_bytes)
+    first = next(blocks, b"")
     for start, kind in _NOT_TEXT.items():
-        if data.startswith(start):
+        if first.startswith(start):
             raise InputError(f"{path} is {kind}")
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding, "strict" if strict or encoding != "utf-8" else "replace")
-    except UnicodeDecodeError as error:
-        line = _with_plain_line_ends(data[: error.start].decode(encoding, "replace")).count("\n")
-        raise InputError(
-            f"{path}, line {line + 1}: byte 0x{data[error.start]:02x} is not valid "
-            f"{encoding.upper()}; save the file as UTF-8"
-        ) from None
-    del data
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file: it holds null bytes")
-    # Joining files leaves marks in the middle, and DOS ended a file with Ctrl-Z.
-    return _with_plain_line_ends(text.replace("\ufeff", "").rstrip("\x1a"))
+    encoding = _encoding(first)
+    errors = "strict" if strict or encoding != "utf-8" else "replace"
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    lines, rest = 0, ""
+    for block in chain([first], blocks, [b""]):
+        try:
+            # Joining files leaves byte-order marks in the middle too.
+            text = rest + decoder.decode(block, final=not block).replace("\ufeff", "")
+        except UnicodeDecodeError as error:
+            sound = rest + error.object[: error.start].decode(encoding, "replace")
+            lines += _with_plain_line_ends(sound).count("\n")
+            raise InputError(
+                f"{path}, line {lines + 1}: byte 0x{error.object[error.start]:02x} is not valid "
+                f"{encoding.upper()}; save the file as UTF-8"
+            ) from None
+        if "\0" in text:
+            raise InputError(f"{path} is not a text file: it holds null bytes")
+        if block:  # a carriage return at the very end may yet be followed by its line feed
+            end = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
+            text, rest = text[:end], text[end:]
+        if len(rest) > _LONGEST_LINE:
+            raise InputError(f"{path} has a line of more than {_LONGEST_LINE:,} characters")
+        if piece := _with_plain_line_ends(text.rstrip("\x1a")):  # DOS ended a file with Ctrl-Z
+            lines += piece.count("\n")
+            yield piece
 
 
-def _read_bytes(path: Path, most_bytes: int) -> bytes:
+def _read_blocks(path: Path, most_bytes: int) -> Iterator[bytes]:
+    size = 0
     try:
         with path.open("rb") as file:
-            if file.peek(2).startswith(b"\x1f\x8b"):
-                with gzip.open(file) as unpacked:
-                    data = _read_at_most(unpacked, most_bytes + 1)
-            else:
-                data = _read_at_most(file, most_bytes + 1)
+            source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+            while (block := source.read(_BLOCK)) and (size := size + len(block)) <= most_bytes:
+                yield block
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path} is a gzip file that is damaged or cut short") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{str(path)!r} is not a possible file name") from None
-    if len(data) > most_bytes:
+    if size > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes:,} bytes")
-    return data
-
-
-def _read_at_most(file: io.BufferedIOBase, count: int) -> bytes:
-    """Read in pieces, since one call would set aside `count` bytes even for a small file."""
-    data = io.BytesIO()
-    while piece := file.read(min(1 << 20, count - data.tell())):
-        data.write(piece)
-    return data.getvalue()
 
 
 def _encoding(data: bytes) -> str:
@@ -96,5 +109,7 @@ def _encoding(data: bytes) -> str:
 
 
 def _with_plain_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
     # Python's csv module on Windows is the usual source of the doubled carriage return.
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

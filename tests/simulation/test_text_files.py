@@ -47,3 +47,13 @@ def test_a_missing_file_and_a_folder_are_bad_input(tmp_path):
 
 def test_a_reader_of_ascii_may_accept_a_code_page(tmp_path):
     assert read(tmp_path, b"caf\xe9 1", strict=False) == "caf\ufffd 1"
+
+
+@pytest.mark.parametrize("block", range(5, 12))
+def test_no_character_or_line_end_is_split_between_pieces(tmp_path, monkeypatch, block):
+    monkeypatch.setattr("queueproof.inputs.text._BLOCK", block)
+    for line_end in ("\r\n", "\r"):
+        saved = (TEXT * 9 + "last").replace("\n", line_end).encode()
+        assert read(tmp_path, saved) == TEXT * 9 + "last"
+        with pytest.raises(InputError, match="line 19"):
+            read(tmp_path, saved + b"\xff")
