@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple, NotRequired, TypedDict, Unpack
+from typing import NamedTuple, NotRequired, TypeAlias, TypedDict, Unpack
 
 from mpmath import mp, mpf
 
@@ -13,7 +13,7 @@ from numeric_checks.errors import Undefined
 from numeric_checks.methods.matrix_analytic import LevelChain, StationaryLaw
 
 Exact = Fraction | int
-Value = Fraction | int | mpf
+Value: TypeAlias = Fraction | int | mpf
 Blocks = dict[int, list[list[Fraction]]]
 
 LOW, HIGH = 0, 1

@@ -50,7 +50,9 @@ def qbd_determinant(*, x: Exact, **model: Unpack[Parameters]) -> Fraction:
     queue.need_single_arrivals("qbd_determinant")
     blocks = busy_blocks(queue)
     for i in (LOW, HIGH):
-        blocks[0][i][i] = -sum((sum(block[i]) for block in blocks.values()), Fraction(0))
+        blocks[0][i][i] = -sum(
+            (rate for block in blocks.values() for rate in block[i]), Fraction(0)
+        )
     (a, b), (c, d) = (
         [blocks[1][i][j] + x * blocks[0][i][j] + x**2 * blocks[-1][i][j] for j in (LOW, HIGH)]
         for i in (LOW, HIGH)

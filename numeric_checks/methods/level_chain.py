@@ -131,6 +131,6 @@ def _exact_blocks(blocks: Mapping[int, Block]) -> dict[int, fmpq_mat]:
 def _exact_law(rates: list[list[fmpq]], states: list[int]) -> dict[int, fmpq]:
     """The stationary law of a closed class; total mass one replaces the first balance equation."""
     balance = [[rates[i][j] - (sum(rates[i]) if i == j else 0) for i in states] for j in states]
-    balance[0] = [1] * len(states)
+    balance[0] = [fmpq(1)] * len(states)
     law = fmpq_mat(balance).solve(fmpq_mat([[int(i == states[0])] for i in states]))
     return dict(zip(states, law.entries(), strict=True))

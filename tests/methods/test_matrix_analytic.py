@@ -196,3 +196,29 @@ def test_the_generating_function_is_refused_outside_its_disc(z):
 def test_bad_blocks_are_refused(boundary, repeating, cause):
     with pytest.raises(ValueError, match=cause):
         LevelChain(boundary, repeating)
+
+
+def speed_control(lam, nu, top):
+    """At rate nu the speed is set to the number of jobs, or to `top` if that is less."""
+    speeds = range(top + 1)
+
+    def blocks(n):
+        served = {-1: [[i * (i == j) for j in speeds] for i in speeds]} if n else {}
+        return served | {
+            0: [[nu * (j == n) for j in speeds] for _ in speeds],
+            1: [[lam * (i == j) for j in speeds] for i in speeds],
+        }
+
+    return LevelChain([blocks(n) for n in range(top)], blocks(top))
+
+
+def test_two_speeds_under_poisson_control_have_a_rational_mean():
+    assert close(sum(StationaryLaw(speed_control(1, F(1, 2), 2)).factorial_moment(1)), F(7, 3))
+
+
+def test_minute_probabilities_of_a_wide_chain_keep_their_digits():
+    chain = speed_control(F(47, 5), 10**12, 15)
+    law = StationaryLaw(chain)
+    assert 0 < law.level(0)[15] < 1e-150
+    for level in [0, 7, 15, 40]:
+        assert_balanced(chain, law, level)
