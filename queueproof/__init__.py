@@ -12,6 +12,7 @@ from queueproof.errors import InputError, PrecisionError, PrecisionWarning
 __version__ = "0.1.0"
 
 _HOMES: dict[str, str] = {
+    "simulate": "queueproof.simulation",
 }
 
 __all__ = ["InputError", "PrecisionError", "PrecisionWarning", *_HOMES]

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -57,6 +57,11 @@ class CorrelatedModel:
     def load(self) -> Fraction:
         return self.lam * self.mean_size
 
+    def at_load(self, load: Fraction) -> CorrelatedModel:
+        """With every gap stretched by one factor, which leaves the sequence of sizes as it is."""
+        factor = load / self.load
+        return replace(self, lam=self.lam * factor, alpha=self.alpha * factor)
+
     @property
     def memory(self) -> int:
         """About how many consecutive jobs are worth one independent observation.
@@ -80,7 +85,7 @@ class CorrelatedModel:
     @property
     def usual_jobs(self) -> int:
         """A run of a few seconds, long enough for intervals unless the memory is extreme."""
-        return min(max(4 * self.fewest_jobs, 1_000_000), 30_000_000)
+        return min(max(4 * self.fewest_jobs, 4_000_000), 30_000_000)
 
 
 def sample(
@@ -90,11 +95,6 @@ def sample(
 
     The unit of time is the mean size.
     """
-    if model.memory > LONGEST_MEMORY:
-        raise OutOfReach(
-            f"this queue takes over {LONGEST_MEMORY:,} jobs to forget its past, too long to "
-            "simulate; raise alpha, lower the load, or move p away from 0 and 1"
-        )
     rates = model.lam, model.mu_l, model.mu_h, model.alpha
     means = [0.0 if rate == math.inf else float(1 / (rate * model.mean_size)) for rate in rates]
     room = jobs + 4 * model.memory
@@ -179,6 +179,11 @@ def plan(
     threshold: Fraction | None = None,
 ) -> list[Replication]:
     """Share the jobs among replications, by default so that memory does not grow with the run."""
+    if model.memory > LONGEST_MEMORY:
+        raise OutOfReach(
+            f"this queue takes over {LONGEST_MEMORY:,} jobs to forget its past, too long to "
+            "simulate; raise alpha, lower the load, or move p away from 0 and 1"
+        )
     count = replications or min(max(REPLICATIONS, -(-jobs // _LONGEST_REPLICATION)), jobs)
     each = -(-jobs // count)
     warm_up = min(model.memory, each // 10)

@@ -30,10 +30,19 @@ class Summary:
 
 
 def summarise(response: Array) -> Summary | None:
-    """The mean and percentiles of these very jobs, or None if there are none."""
+    """The mean and percentiles of these very jobs, or None if there are none.
+
+    It sorts `response` in place. Percentiles interpolate between ranks as NumPy's do by default.
+
+    >>> summarise(np.array([5.0, 1.0, 3.0]))
+    Summary(mean=3.0, half_width=None, percentiles=(3.0, 4.6, 4.8, 4.96))
+    """
     if not len(response):
         return None
-    percentiles = np.percentile(np.sort(response), PERCENTS, overwrite_input=True)
+    response.sort()
+    ranks = np.array(PERCENTS) * (len(response) - 1) / 100
+    below, above = response[np.floor(ranks).astype(int)], response[np.ceil(ranks).astype(int)]
+    percentiles = below + (above - below) * (ranks % 1)
     return Summary(float(response.mean()), None, tuple(percentiles.tolist()))
 
 
@@ -53,6 +62,17 @@ def half_width(totals: Sequence[float], counts: Sequence[float], confidence: flo
     residuals = np.array(totals) / mean - np.array(counts)
     relative_error = math.sqrt(residuals @ residuals * runs / (runs - 1)) / sum(counts)
     return mean * math.expm1(stdtrit(runs - 1, (1 + confidence) / 2) * relative_error)
+
+
+def average(runs: Sequence[Summary | None], confidence: float) -> Summary | None:
+    """Of independent runs with equally many jobs; if they do not differ, any one of them."""
+    summaries = [run for run in runs if run]
+    means = [run.mean for run in summaries]
+    if len(set(summaries)) < 2:
+        return runs[0]
+    percentiles = np.mean([run.percentiles for run in summaries], axis=0)
+    error = half_width(means, [1] * len(means), confidence)
+    return Summary(math.fsum(means) / len(means), error, tuple(percentiles.tolist()))
 
 
 def tally(response: Array, small: Array) -> tuple[Array, Array]:

@@ -31,21 +31,28 @@ def random_stream(seed: int, replication: int, purpose: str) -> np.random.Genera
 
 
 def response_times(
-    policy: str, gaps: Array, sizes: Array, small: Array, rng: np.random.Generator
+    policy: str,
+    gaps: Array,
+    sizes: Array,
+    small: Array | None = None,
+    rng: np.random.Generator | None = None,
 ) -> Array:
     """Each job's response time, in the type and unit of `sizes`.
 
-    The arrays are those of `policies`. `small` serves only prio, and `rng` only ros.
+    The arrays are those of `policies`. Only prio needs `small`, and only ros needs `rng`.
 
     >>> gaps, sizes = np.array([1, 9], object), np.array([3, 1], object)
-    >>> response_times("srpt", gaps, sizes, sizes < 2, random_stream(0, 0, "order")).tolist()
+    >>> response_times("srpt", gaps, sizes).tolist()
     [4, 1]
     """
     extras = []
     if policy == "prio":
         extras = [small]
-    elif policy in ("lcfs", "ros"):
-        extras = [rng.random(len(sizes) if policy == "ros" else 0)]
+    elif policy == "lcfs":
+        extras = [np.empty(0)]
+    elif policy == "ros":
+        assert rng is not None
+        extras = [rng.random(len(sizes))]
     if sizes.dtype != object:
         return compiled(POLICIES[policy])(gaps, sizes, *extras)
     if policy == "ps":

@@ -11,6 +11,7 @@ from queueproof.cli.common import BAD_INPUT, UNDECIDED, note
 from queueproof.errors import InputError, PrecisionError
 
 _COMMANDS = [
+    "simulate",
 ]
 
 app = typer.Typer(

@@ -1,0 +1,1 @@
+"""Traces of jobs, from files and from arrays."""
