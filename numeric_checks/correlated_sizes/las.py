@@ -1,0 +1,167 @@
+"""Least attained service.
+
+A job of size x leaves when the queue with all sizes truncated at x next empties. Its response time
+is the busy period, in that queue, of the work that it finds and its own x.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import arb, fmpq
+from mpmath import mp, mpf
+
+from numeric_checks.correlated_sizes.balls import Real, certain, certified, real
+from numeric_checks.correlated_sizes.fluid import (
+    overloaded_model,
+    require_overload,
+    stationary_level,
+)
+from numeric_checks.correlated_sizes.laws import Truncated
+from numeric_checks.correlated_sizes.model import (
+    H,
+    L,
+    Model,
+    class_weights,
+    exponential_model,
+    index,
+)
+from numeric_checks.correlated_sizes.passage import first_passage, mean_clearing_time
+from numeric_checks.methods.precision import Estimate, to_mpf, working_digits
+from numeric_checks.methods.quadrature import integrate
+from numeric_checks.methods.roots import enclose_root
+
+
+@certified
+def las_response(
+    *,
+    lam: Fraction,
+    mu_l: Fraction,
+    mu_h: Fraction,
+    p: Fraction,
+    alpha: Fraction,
+    job_class: str,
+    x: Fraction,
+) -> Real:
+    """The mean response time under LAS of a job of class 'l' or 'h' and size exactly x."""
+    return _response(exponential_model(lam, mu_l, mu_h, p, alpha, x), index(job_class), x)
+
+
+@certified
+def mm1_las_response(*, lam: Fraction, mu: Fraction, x: Fraction) -> Real:
+    """The same in an M/M/1 queue, taken as the model whose two classes are alike.
+
+    Only the load of the sizes truncated at x has to be below 1.
+    """
+    return _response(exponential_model(lam, mu, mu, Fraction(1, 2), lam, x), L, x)
+
+
+@certified
+def las_threshold(*, lam: Fraction, mu_h: Fraction) -> Real:
+    """The cutoff x above which truncated class H jobs overload the server. Needs mu_h < lam."""
+    require_overload(lam, mu_h)
+
+    def excess(x: arb) -> arb:
+        return Truncated(mu_h, to_mpf(x)).mean() * real(lam) - 1
+
+    return enclose_root(excess, arb(1 / real(2 * lam)), arb(2 / real(lam - mu_h)))
+
+
+def las_mean_response(
+    *,
+    lam: Fraction,
+    mu_l: Fraction,
+    mu_h: Fraction,
+    p: Fraction,
+    alpha: Fraction,
+    job_class: str = "all",
+    digits: int = 100,
+) -> Estimate:
+    """The mean response time under LAS over all sizes, by quadrature, to at most `digits` digits.
+
+    Each of some hundreds of nodes solves a first-passage equation, so a sweep should ask for few.
+    """
+    exponential_model(lam, mu_l, mu_h, p, alpha)
+    return _mean_response(lam, mu_l, mu_h, p, alpha, job_class, min(mp.dps, digits + 5))
+
+
+def las_constant(
+    *, lam: Fraction, mu_l: Fraction, mu_h: Fraction, p: Fraction, job_class: str = "all"
+) -> Estimate:
+    """lim alpha E[T] under LAS, by quadrature over the sizes whose truncated fluid queue fills."""
+    overloaded_model(lam, mu_l, mu_h, p)
+    return _constant(lam, mu_l, mu_h, p, job_class, mp.dps)
+
+
+def _response(model: Model, c: int, x: Fraction | mpf) -> arb:
+    passage = first_passage(model)
+    remembered = passage.work_lst(c, passage.xi) * (-passage.xi * real(x)).exp()
+    moved = passage.kappa[1 - c] * (1 - remembered)
+    return mean_clearing_time(model, c, passage.work_moment(c) + real(x), moved)
+
+
+@lru_cache(maxsize=256)
+def _mean_response(
+    lam: Fraction,
+    mu_l: Fraction,
+    mu_h: Fraction,
+    p: Fraction,
+    alpha: Fraction,
+    job_class: str,
+    digits: int,
+) -> Estimate:
+    def response(c: int, x: mpf) -> Real:
+        return _response(exponential_model(lam, mu_l, mu_h, p, alpha, x), c, x)
+
+    with working_digits(digits):
+        # For small alpha the response time leaps from order 1 to order 1/alpha at the threshold.
+        starts = [mpf(0)]
+        if mu_h < lam:
+            starts.append(to_mpf(las_threshold(lam=lam, mu_h=mu_h)))
+        return _over_sizes(response, (mu_l, mu_h), class_weights(job_class, p), starts)
+
+
+@lru_cache(maxsize=256)
+def _constant(
+    lam: Fraction, mu_l: Fraction, mu_h: Fraction, p: Fraction, job_class: str, digits: int
+) -> Estimate:
+    def response(c: int, x: mpf) -> Real:
+        model = exponential_model(lam, mu_l, mu_h, p, Fraction(1), x)
+        return mean_clearing_time(model, c, stationary_level(model).mean(c), fmpq(int(c == H)))
+
+    with working_digits(digits):
+        threshold = to_mpf(las_threshold(lam=lam, mu_h=mu_h))
+        return _over_sizes(response, (mu_l, mu_h), class_weights(job_class, p), [threshold])
+
+
+def _over_sizes(
+    response: Callable[[int, mpf], Real],
+    rates: tuple[Fraction, Fraction],
+    weights: dict[int, Fraction],
+    starts: list[mpf],
+) -> Estimate:
+    """Average response(class, x) over sizes above starts[0]. It may turn sharply at each start."""
+
+    def density(x: mpf) -> Real:
+        return sum(
+            response(c, x) * real(weight * rates[c]) * (-real(x) * real(rates[c])).exp()
+            for c, weight in weights.items()
+        )
+
+    def at(x: mpf) -> mpf:
+        return to_mpf(certain(lambda: density(x)))
+
+    points = list(starts)
+    if rates[L] > 100 * rates[H]:
+        points = sorted(points + [x + 4 / to_mpf(rates[L]) for x in starts])
+    last, slowest = points[-1], to_mpf(rates[max(weights)])
+    # The rule converges faster on a finite range, so the tail is taken in u = exp(-mu (x - last)).
+    parts = [integrate(lambda u: at(last - mp.log(u) / slowest) / (slowest * u), [0, 1])]
+    if len(points) > 1:
+        parts.append(integrate(at, points))
+    mean = mp.fsum(part.value for part in parts)
+    # Rounding a node x moves exp(-mu x) by mu x times as much.
+    rounding = 4 * mp.eps * (1 + slowest * starts[0]) * mean
+    return Estimate(mean, mp.fsum(part.error for part in parts) + rounding)
