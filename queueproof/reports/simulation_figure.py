@@ -79,7 +79,7 @@ def _draw_distribution(axes: Axes, sizes: Array, threshold: float | None) -> Non
 def _draw_ratios(axes: Axes, curves: Curves, policies: Sequence[str], jobs: str) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    axes.set(xlabel="load", ylabel="mean response time / that of SRPT", xlim=(0, 1))
+    axes.set(xlabel="load", ylabel="mean response, relative to SRPT", xlim=(0, 1))
     highest = 1.0
     for policy in policies:
         points = [
@@ -91,9 +91,11 @@ def _draw_ratios(axes: Axes, curves: Curves, policies: Sequence[str], jobs: str)
             return _say(axes, "no such jobs of positive size" if curves else "the load cannot vary")
         colour, marker = _STYLES[policy]
         loads, ratios = zip(*points, strict=True)
-        axes.plot(loads, ratios, color=colour, marker=marker, markersize=4, label=policy.upper())
+        axes.plot(
+            loads, ratios, color=colour, marker=marker, fillstyle="none", label=policy.upper()
+        )
         highest = max(highest, *ratios)
-    if highest > 10:
+    if highest > 6:
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if highest < 300 else (1,)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda ratio, _: f"{ratio:g}"))

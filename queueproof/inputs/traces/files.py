@@ -128,7 +128,7 @@ def _split_lines(
 ) -> _Records:
     numbers: list[int] = []
     arrivals, sizes = [], []
-    for line, fields in _rows(piece, start, layout.delimiter, source):
+    for line, fields in _rows(piece, start, layout, source):
         if not "".join(fields).strip():
             continue
         if len(fields) < layout.width or "".join(fields[layout.width :]).strip():
@@ -147,12 +147,20 @@ def _split_lines(
     return _Records(numbers, arrivals, sizes)
 
 
-def _rows(piece: str, start: int, delimiter: str, source: str) -> Iterator[tuple[int, list[str]]]:
-    lines = ("" if is_comment(line, delimiter) else line for line in piece.split("\n"))
+def _rows(piece: str, start: int, layout: Layout, source: str) -> Iterator[tuple[int, list[str]]]:
+    lines, delimiter = piece.split("\n"), layout.delimiter
+    for i, text in enumerate(lines):
+        if is_comment(text, delimiter):
+            if delimiter != BLANKS and not layout.swf and layout.holds_a_job(text):
+                raise InputError(
+                    f"{source}, line {start + i}: {quoted(text)} could be a comment or a job; "
+                    "delete the line, or put its first field in quotes"
+                )
+            lines[i] = ""
     if delimiter == BLANKS:
-        yield from enumerate((line.partition(" #")[0].split() for line in lines), start)
+        yield from enumerate((text.partition(" #")[0].split() for text in lines), start)
         return
-    padded = (line.rstrip(" ") + "\n" for line in lines)
+    padded = (text.rstrip(" ") + "\n" for text in lines)
     rows = csv.reader(padded, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = start
     try:

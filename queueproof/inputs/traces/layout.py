@@ -20,7 +20,7 @@ _SWF_SUBMIT_AND_RUN_TIME = 1, 3
 _LINES_SEARCHED = 2000
 # Between blanks a heading is a word, a quoted phrase or a known pair of words, with any unit.
 _HEADING = re.compile(
-    r'(?:"[^"]*"|(?:arrival|submit|run|service|wait|job|packet) (?:time|size|id|number)\b|\S+)'
+    r'(?:"[^"]*"|(?:(?:arrival|submit|run|service|wait) time|(?:job|packet) (?:size|id))\b|\S+)'
     r"(?: [(\[][^)\]]*[)\]])?",
     re.IGNORECASE,
 )
@@ -37,6 +37,11 @@ class Layout:
     swf: bool = False
     stretch: Fraction = Fraction(1)
     notes: list[str] = field(default_factory=list)
+
+    def holds_a_job(self, line: str) -> bool:
+        """Whether the line has numbers where a record has its arrival time and its size."""
+        fields = _split(line, self.delimiter)
+        return all(i < len(fields) and looks_numeric(fields[i]) for i in self.columns)
 
 
 def is_comment(line: str, delimiter: str) -> bool:
@@ -63,6 +68,7 @@ def find_layout(lines: Sequence[str], source: str, chosen: tuple[str, str] | Non
     delimiter = _numbers_delimiter(lines[start]) or BLANKS
     if delimiter == "\t" and any("\t" not in lines[i].strip(" ") for i in content if i > start):
         delimiter = BLANKS
+    above = [i for i in filled if i < start and not is_comment(lines[i], delimiter)]
     width = len(_split(lines[start], delimiter))
     swf = width == _SWF_FIELDS or (width > _SWF_FIELDS and ".swf" in source.lower())
     if swf and not chosen and (delimiter in (BLANKS, "\t") or ".swf" in source.lower()):
@@ -72,7 +78,7 @@ def find_layout(lines: Sequence[str], source: str, chosen: tuple[str, str] | Non
         header = _headings(lines[i], delimiter)
         # NumPy writes a header as a comment. Two words between blanks may be just a title.
         is_plain = above[-1:] == [i] and delimiter != BLANKS and len(list(filter(None, header))) > 1
-        fits = len(header) == width and not _is_record(lines[i]) and ":" not in lines[i]
+        fits = len(header) == width and not any(map(looks_numeric, header)) and ":" not in lines[i]
         if fits and (is_plain or roles_named(header)):
             return _under_header(lines, i, content, delimiter, source, chosen)
     if width != 2 and not chosen:
@@ -105,7 +111,7 @@ def _under_header(
     if layout.stretch != 1:
         layout.notes.append(f"all times are in the unit of {quoted(header[size])}")
     title = [i for i in content if i < at]
-    if records := [i for i in title if _numbers_delimiter(lines[i]) == delimiter]:
+    if records := [i for i in title if layout.holds_a_job(lines[i])]:
         raise InputError(f"{source}, line {at + 1}: a header, after data on line {records[0] + 1}")
     return _with_title(layout, lines, title, None)
 
