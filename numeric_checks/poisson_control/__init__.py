@@ -4,7 +4,7 @@ The state is (Q, S), jobs and speed. Q rises at rate lam and, if positive, falls
 rate nu a controller sets S = min(Q, s_max).
 
 - `stationary`: the joint law, its moments and its generating function. A finite s_max goes to
-  `profiles` (matrix-analytic up to 20, `cuts` up to 1000) and returns an `mpf`; s_max = inf goes
+  `profiles` (matrix-analytic up to 20, `cuts` up to 600) and returns an `mpf`; s_max = inf goes
   to `unbounded` and returns an `Estimate`, with fewer digits if more would take minutes.
 - `conditional`: one control period, which is the queue given a speed below the maximum.
 - `qbd`: entries of the generator, of R, of its powers and of its resolvent.

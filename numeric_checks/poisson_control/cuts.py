@@ -20,7 +20,7 @@ from numeric_checks.methods.precision import to_arb, to_mpf, working_digits
 from numeric_checks.poisson_control.model import Rates
 from numeric_checks.poisson_control.period import Period, mixed_powers
 
-_MOST_WORK = 3e10  # speeds^3 times digits
+_MOST_WORK = 6e10  # speeds^3 times digits
 
 
 def balance_speeds(
@@ -35,7 +35,7 @@ def balance_speeds(
     for n in range(s):
         below += column[n]
         column.append((lam * column[n] + nu * below) / top)
-    matrix = fmpq_mat if isinstance(lam, fmpq) else arb_mat
+    matrix: Any = fmpq_mat if isinstance(lam, fmpq) else arb_mat
     system = matrix([[int(j == n) - rows[j][n] for j in range(s)] for n in range(s)])
     sigma = system.solve(matrix(s, 1, column[:s])).entries()
     undone = sum(sigma[j] * (lam - rates[j] * (1 - rows[j][0])) for j in range(s))

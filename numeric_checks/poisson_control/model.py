@@ -9,7 +9,7 @@ from numeric_checks.methods.level_chain import LevelChain
 
 Rates = tuple[Fraction, ...]
 
-_MOST_SPEEDS = 1000
+_MOST_SPEEDS = 600
 
 
 def linear_rates(mu: Fraction, s_max: int | float) -> Rates:

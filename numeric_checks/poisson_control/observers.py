@@ -70,6 +70,11 @@ def _poisson_terms(rho: Fraction, y: Fraction, levels: int) -> list[mpf]:
     return terms
 
 
+def _tilted_mean(rho: Fraction, x: Fraction, y: Fraction) -> Fraction:
+    """A bound on the level at which the terms of the generating function peak."""
+    return rho * max(Fraction(1), abs(x)) * max(Fraction(1), abs(y))
+
+
 def _mminf_levels(mean: Fraction, beyond: int = 0) -> int:
     levels = beyond + poisson_reach(mean, mp.dps)
     if levels > _MOST_LEVELS:
@@ -94,13 +99,13 @@ def observer_mminf_pmf(*, lam: Fraction, mu: Fraction, nu: Fraction, i: int, j: 
 def _mminf_series(lam: Fraction, mu: Fraction, nu: Fraction, x: Fraction, y: Fraction) -> list[mpf]:
     """E[y^S; Q = n] for as many n as matter at x, highest first."""
     rho = Fraction(lam) / mu
-    levels = _mminf_levels(rho * max(1, abs(x)) * max(1, abs(y)))
+    levels = _mminf_levels(_tilted_mean(rho, x, y))
     return _mminf_stopped(lam, mu, nu, _poisson_terms(rho, y, levels))[::-1]
 
 
 def _mminf_digits(lam: Fraction, mu: Fraction, nu: Fraction, x: Fraction, y: Fraction) -> int:
     """A precision that covers the cancellation, at most exp(2*rho*|x*y|)-fold, at negative x, y."""
-    swing = lam / mu * max(1, abs(x)) * max(1, abs(y)) if min(x, y) < 0 else 0
+    swing = _tilted_mean(lam / mu, x, y) if min(x, y) < 0 else 0
     if swing > 10_000:
         raise OutOfReach("the series of the observed M/M/inf queue cancels too deeply here")
     return mp.dps + 10 + spread([lam, mu, nu]) + int(swing)

@@ -69,22 +69,33 @@ def profile_pgf(
     The queue's tail is heaviest at the lowest speed or at the highest, so these two set the
     radius in x. At y = 0 only one speed counts.
     """
+    _require_stable(lam, rates)
     s = len(rates) - 1
     if order > s:
         return 0
     alone = y == 0 and order < s
     converges = period_converges(lam, rates[order if alone else 0], nu, x)
     if not converges or (not alone and lam * abs(x) >= rates[-1]):
-        raise Undefined(f"the generating function diverges at x = {x}: the queue's tail is heavier")
+        raise Undefined(f"the generating function diverges at x = {x}, outside its radius")
     if alone:
         (given,) = certified(
             lambda: [Period(to_arb(lam), to_arb(rates[order]), to_arb(nu), order).pgf(to_arb(x))], 1
         )
         return math.factorial(order) * _law(lam, nu, rates).factorial_moment(0)[order] * given
+    if s == 1 and order == rates[0] == 0 and _vanishes_with_one_speed(lam, nu, rates[1], x, y):
+        return 0
     parts = _law(lam, nu, rates).pgf(x)
     return mp.fsum(
         math.perm(j, order) * to_mpf(y) ** (j - order) * parts[j] for j in range(order, s + 1)
     )
+
+
+def _vanishes_with_one_speed(
+    lam: Fraction, nu: Fraction, rate: Fraction, x: Fraction, y: Fraction
+) -> bool:
+    """With rates 0 and `rate` the cuts are rational, so a zero, which floats miss, can be seen."""
+    idle = (lam + nu) * nu / (lam * (nu + lam * (1 - x)))  # in units of P(Q = 0, S = 1)
+    return idle * (rate - lam * x) + y * (rate + lam * x * idle) == 0
 
 
 def continuous_control_mean_jobs(*, lam: Fraction, rates: Rates) -> Fraction:

@@ -55,7 +55,8 @@ def speed_expectation(
     """E[reward(S)]. `reward` is called with the precision raised, and should use all of it.
 
     For s_max = inf it must grow at most like a polynomial, and be smooth in j (as rational
-    functions, roots and logarithms are) on either side of the speed `kink`.
+    functions, roots and logarithms are) on either side of the speed `kink`. A mean of zero has no
+    relative accuracy and is out of reach: compare two means instead.
     """
     if s_max == INF:
         return unbounded.expectation(_chain(lam, mu, nu), lambda j: to_arb(reward(j)), kink)
@@ -184,14 +185,14 @@ def pgf_dy(
     if s_max != INF:
         rates = linear_rates(mu, s_max)
         return profiles.profile_pgf(lam=lam, nu=nu, rates=rates, x=x, y=y, order=order)
-    if (x, y, order) == (1, 1, 0):
+    if x == y == 1 and not order:
         return 1
     chain, slowest = _chain(lam, mu, nu), order * mu if y == 0 else Fraction(0)
     for name, value in ("x", x), ("y", y), ("x*y", x * y):
         if not period_converges(lam, slowest, nu, value):
+            radius = "its radius" if slowest else f"1 + nu/lam = {1 + chain.nu / lam}"
             raise Undefined(
-                f"the generating function diverges: |{name}| = {abs(value)} is not below"
-                f" 1 + nu/lam = {1 + chain.nu / lam}"
+                f"the generating function diverges: |{name}| = {abs(value)} is not below {radius}"
             )
     if y != 0:
         return unbounded.pgf(chain, x, y, order)
