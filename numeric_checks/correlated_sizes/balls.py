@@ -6,10 +6,10 @@ cancellation, so no formula of the oracle has to guess how many digits it loses.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import wraps
-from typing import ParamSpec
+from typing import ParamSpec, overload
 
 from flint import arb, fmpq
 from mpmath import mp, mpf
@@ -21,9 +21,28 @@ Real = fmpq | arb
 _Arguments = ParamSpec("_Arguments")
 
 
+@overload
+def real(x: Fraction | int) -> fmpq: ...
+@overload
+def real(x: mpf) -> Real: ...
 def real(x: Fraction | int | mpf) -> Real:
     """A number that mixes with balls, and stays exact if it is rational."""
     return to_arb(x) if isinstance(x, mpf) else fmpq(x.numerator, x.denominator)
+
+
+def rational(x: Real) -> fmpq:
+    """A number known to be exact, such as a rate of a model with exponential sizes."""
+    if not isinstance(x, fmpq):
+        raise TypeError("this needs size laws whose means are rational")
+    return x
+
+
+def total(terms: Iterable[Real]) -> Real:
+    """The sum, exact if every term is."""
+    result: Real = fmpq(0)
+    for term in terms:
+        result += term
+    return result
 
 
 def certain(compute: Callable[[], Real], extra: int = 15) -> Fraction | mpf:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from mpmath import mpf
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import splu
 
-from numeric_checks.correlated_sizes.balls import certain, real
+from numeric_checks.correlated_sizes.balls import Real, certain, real
 from numeric_checks.correlated_sizes.model import STATES, H, L, Model, class_weights
 from numeric_checks.correlated_sizes.passage import first_passage
 from numeric_checks.correlated_sizes.workload import overall_work
@@ -85,7 +85,7 @@ def _solve(model: Model, policy: str, box: tuple[int, int]) -> _Solution:
     lam = real(model.lam)
     with working_digits(20):
         work = float(certain(lambda: overall_work(model) * lam))
-        empty = [float(certain(lambda c=c: first_passage(model).empty(c))) for c in STATES]
+        empty = [float(certain(partial(_empty, model, c))) for c in STATES]
         loads = np.array([float(to_mpf(S.mean() * lam)) for S in model.sizes])
         leaving = np.array([float(to_mpf(model.leaving(c) / lam)) for c in STATES])
     if not all(1e-100 < x < 1e100 for x in (work, *loads, max(*leaving, 1))):
@@ -101,6 +101,10 @@ def _solve(model: Model, policy: str, box: tuple[int, int]) -> _Solution:
     # Rounding the rates acts over the excursions across the box, of up to its side squared steps.
     rounding = 4 * (loads @ states.counts @ abs(correction)) / work + 4 * _EPS * max(box) ** 2
     return _Solution(jobs, escapes, loads, work - jobs @ loads, rounding)
+
+
+def _empty(model: Model, c: int) -> Real:
+    return first_passage(model).empty(c)
 
 
 def _occupation(starts: _Floats, moves: list[_Move]) -> tuple[_Floats, _Floats]:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from flint import arb, fmpq
 from mpmath import mp, mpf
 
-from numeric_checks.correlated_sizes.balls import Real, certified, real
+from numeric_checks.correlated_sizes.balls import Real, certified, real, total
 from numeric_checks.correlated_sizes.laws import Law, as_law
 from numeric_checks.correlated_sizes.model import STATES, H, L, Model, exponential_model, index
 from numeric_checks.correlated_sizes.passage import mean_clearing_time
@@ -37,7 +37,7 @@ def stationary_level(model: Model) -> Level:
     if _sign_of_drain_h(model) >= 0:
         return Level((fmpq(0), fmpq(0)), fmpq(1))
     # Q diag(r)^-1 is singular, so its other eigenvalue is its trace.
-    decay = -sum(model.leaving(c) / model.drain(c) for c in STATES)
+    decay = -total(model.leaving(c) / model.drain(c) for c in STATES)
     # The queue is never empty in H, and each level is crossed equally often in both directions.
     rising = -model.drain(H) * model.share(H)
     return Level((rising / (model.drain(L) * model.share(L)), fmpq(1)), decay)
@@ -129,7 +129,7 @@ def fluid_busy(
         return mean_clearing_time(model, c, work.mean(), fmpq(int(c == H)))
     # With the level as its clock, the environment leaves state j at rate alpha_j / r_j.
     rates = [arb(model.leaving(j) / model.drain(j)) for j in STATES]
-    return mean_clearing_time(model, c, work.mean(), rates[c] * work.tail(sum(rates)))
+    return mean_clearing_time(model, c, work.mean(), rates[c] * work.tail(rates[L] + rates[H]))
 
 
 def remainder_lst(

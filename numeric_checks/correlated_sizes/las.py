@@ -13,7 +13,7 @@ from functools import lru_cache
 from flint import arb, fmpq
 from mpmath import mp, mpf
 
-from numeric_checks.correlated_sizes.balls import Real, certain, certified, real
+from numeric_checks.correlated_sizes.balls import Real, certain, certified, real, total
 from numeric_checks.correlated_sizes.fluid import (
     overloaded_model,
     require_overload,
@@ -29,7 +29,7 @@ from numeric_checks.correlated_sizes.model import (
     index,
 )
 from numeric_checks.correlated_sizes.passage import first_passage, mean_clearing_time
-from numeric_checks.methods.precision import Estimate, to_mpf, working_digits
+from numeric_checks.methods.precision import Estimate, spread, to_arb, to_mpf, working_digits
 from numeric_checks.methods.quadrature import integrate
 from numeric_checks.methods.roots import enclose_root
 
@@ -64,7 +64,7 @@ def las_threshold(*, lam: Fraction, mu_h: Fraction) -> Real:
     require_overload(lam, mu_h)
 
     def excess(x: arb) -> arb:
-        return Truncated(mu_h, to_mpf(x)).mean() * real(lam) - 1
+        return Truncated(mu_h, to_mpf(x)).tail(arb(0)) * real(lam) - 1
 
     return enclose_root(excess, arb(1 / real(2 * lam)), arb(2 / real(lam - mu_h)))
 
@@ -82,6 +82,7 @@ def las_mean_response(
     """The mean response time under LAS over all sizes, by quadrature, to at most `digits` digits.
 
     Each of some hundreds of nodes solves a first-passage equation, so a sweep should ask for few.
+    The nodes are limited to a few thousand, which can cost digits when alpha is tiny.
     """
     exponential_model(lam, mu_l, mu_h, p, alpha)
     return _mean_response(lam, mu_l, mu_h, p, alpha, job_class, min(mp.dps, digits + 5))
@@ -95,7 +96,7 @@ def las_constant(
     return _constant(lam, mu_l, mu_h, p, job_class, mp.dps)
 
 
-def _response(model: Model, c: int, x: Fraction | mpf) -> arb:
+def _response(model: Model, c: int, x: Fraction | mpf) -> Real:
     passage = first_passage(model)
     remembered = passage.work_lst(c, passage.xi) * (-passage.xi * real(x)).exp()
     moved = passage.kappa[1 - c] * (1 - remembered)
@@ -120,7 +121,8 @@ def _mean_response(
         starts = [mpf(0)]
         if mu_h < lam:
             starts.append(to_mpf(las_threshold(lam=lam, mu_h=mu_h)))
-        return _over_sizes(response, (mu_l, mu_h), class_weights(job_class, p), starts)
+        weights, extra = class_weights(job_class, p), 15 + 2 * spread([alpha])
+        return _over_sizes(response, (mu_l, mu_h), weights, starts, extra=extra, most_nodes=2000)
 
 
 @lru_cache(maxsize=256)
@@ -141,27 +143,29 @@ def _over_sizes(
     rates: tuple[Fraction, Fraction],
     weights: dict[int, Fraction],
     starts: list[mpf],
+    *,
+    extra: int = 15,
+    most_nodes: int = 50_000,
 ) -> Estimate:
     """Average response(class, x) over sizes above starts[0]. It may turn sharply at each start."""
 
     def density(x: mpf) -> Real:
-        return sum(
-            response(c, x) * real(weight * rates[c]) * (-real(x) * real(rates[c])).exp()
+        return total(
+            response(c, x) * real(weight * rates[c]) * (-to_arb(x) * real(rates[c])).exp()
             for c, weight in weights.items()
         )
-
-    def at(x: mpf) -> mpf:
-        return to_mpf(certain(lambda: density(x)))
 
     points = list(starts)
     if rates[L] > 100 * rates[H]:
         points = sorted(points + [x + 4 / to_mpf(rates[L]) for x in starts])
-    last, slowest = points[-1], to_mpf(rates[max(weights)])
-    # The rule converges faster on a finite range, so the tail is taken in u = exp(-mu (x - last)).
-    parts = [integrate(lambda u: at(last - mp.log(u) / slowest) / (slowest * u), [0, 1])]
-    if len(points) > 1:
-        parts.append(integrate(at, points))
-    mean = mp.fsum(part.value for part in parts)
+    first, last, slowest = points[0], points[-1], to_mpf(rates[max(weights)])
+
+    def integrand(v: mpf) -> mpf:
+        # The rule converges faster on a finite range, so -1 < v < 0 stands for the sizes past the
+        # last break point, with -v = exp(-mu (x - last)).
+        x, stretch = (first + v, 1) if v > 0 else (last - mp.log(-v) / slowest, -1 / (slowest * v))
+        return to_mpf(certain(lambda: density(x), extra)) * stretch
+
+    mean = integrate(integrand, [mpf(-1), *(x - first for x in points)], most_nodes=most_nodes)
     # Rounding a node x moves exp(-mu x) by mu x times as much.
-    rounding = 4 * mp.eps * (1 + slowest * starts[0]) * mean
-    return Estimate(mean, mp.fsum(part.error for part in parts) + rounding)
+    return Estimate(mean.value, mean.error + 4 * mp.eps * (1 + slowest * first) * mean.value)

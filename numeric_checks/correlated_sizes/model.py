@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import fmpq
 from mpmath import mpf
 
-from numeric_checks.correlated_sizes.balls import Real, real
+from numeric_checks.correlated_sizes.balls import Real, real, total
 from numeric_checks.correlated_sizes.laws import Exponential, Law, Truncated
 from numeric_checks.errors import Undefined
 
@@ -39,7 +39,7 @@ class Model:
 
     def slack(self) -> Real:
         """1 - rho."""
-        return sum(self.share(c) * self.drain(c) for c in STATES)
+        return total(self.share(c) * self.drain(c) for c in STATES)
 
     def stable(self) -> Model:
         """The model itself, or `Undefined` if its load is 1 or more."""

@@ -68,7 +68,7 @@ class Passage:
             work.append(sum((work[j] * ladder[n - j] for j in range(n)), arb_mat(1, 2)) * renewal)
         return factorial(order) * work[order][0, c] / self.model.share(c)
 
-    def mean_busy(self, c: int, work: Law) -> arb:
+    def mean_busy(self, c: int, work: Law) -> Real:
         """The mean time to clear independent initial work, starting in state c."""
         moved = self.kappa[1 - c] * self.xi * work.tail(self.xi)
         return mean_clearing_time(self.model, c, work.mean(), moved)

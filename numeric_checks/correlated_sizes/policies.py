@@ -14,7 +14,7 @@ from math import factorial
 
 from flint import arb, arb_mat, fmpq_mat
 
-from numeric_checks.correlated_sizes.balls import Real, certified, real
+from numeric_checks.correlated_sizes.balls import Real, certified, rational, real, total
 from numeric_checks.correlated_sizes.laws import Deterministic
 from numeric_checks.correlated_sizes.model import (
     STATES,
@@ -50,37 +50,37 @@ def response_moment(
     if policy not in EXACT_POLICIES:
         raise ValueError(f"the policy must be one of {', '.join(EXACT_POLICIES)}, not {policy!r}")
     model = exponential_model(lam, mu_l, mu_h, p, alpha)
-    return factorial(order) * sum(
+    return factorial(order) * total(
         EXACT_POLICIES[policy](model, c, order)[order] * real(weight)
         for c, weight in class_weights(job_class, p).items()
     )
 
 
-def _fcfs(model: Model, c: int, order: int) -> list[arb]:
+def _fcfs(model: Model, c: int, order: int) -> list[Real]:
     """The work found, and then the job's own size."""
     passage = first_passage(model)
-    delay = [passage.work_moment(c, n) / factorial(n) for n in range(order + 1)]
+    delay: list[Real] = [passage.work_moment(c, n) / factorial(n) for n in range(order + 1)]
     return _plus_own_size(model, c, delay)
 
 
-def _plcfs(model: Model, c: int, order: int) -> list[arb]:
+def _plcfs(model: Model, c: int, order: int) -> list[Real]:
     """The busy period that the job starts."""
     return _job_busy(first_passage(model), c, c, order)
 
 
-def _lcfs(model: Model, c: int, order: int) -> list[arb]:
+def _lcfs(model: Model, c: int, order: int) -> list[Real]:
     """The busy period of the job found in service, and then the job's own size."""
     passage = first_passage(model)
     serving = _lcfs_in_service(passage)
     busy = [_job_busy(passage, k, c, order) for k in STATES]
     delay = [
-        sum(serving[k, c] * busy[k][n] for k in STATES) / model.share(c)
+        total(serving[k, c] * busy[k][n] for k in STATES) / model.share(c)
         for n in range(1, order + 1)
     ]
     return _plus_own_size(model, c, [arb(1), *delay])
 
 
-def _opt(model: Model, c: int, order: int) -> list[arb]:
+def _opt(model: Model, c: int, order: int) -> list[Real]:
     """Class L sees a queue in which class H brings no work. Class H holds the rest of the work."""
     size_l, size_h = model.sizes
     little = _fcfs(replace(model, sizes=(size_l, Deterministic(Fraction(0)))), L, order)
@@ -93,7 +93,7 @@ def _opt(model: Model, c: int, order: int) -> list[arb]:
     return [arb(1), (overall_work(model) - work_l) / (lam * model.share(H) * size_h.mean())]
 
 
-def _ps(model: Model, c: int, order: int) -> list[arb]:
+def _ps(model: Model, c: int, order: int) -> list[Real]:
     """Two linear equations fix the mean numbers of jobs of the two classes.
 
     The total N rises at rate lam in both states and falls at rate (mu_l N_l + mu_h N_h) / N. So the
@@ -102,13 +102,13 @@ def _ps(model: Model, c: int, order: int) -> list[arb]:
     """
     if order > 1:
         raise OutOfReach("under PS only the mean response time is available")
-    lam, means = real(model.lam), [S.mean() for S in model.sizes]
+    lam, means = real(model.lam), [rational(S.mean()) for S in model.sizes]
     inverse = fmpq_mat([[1 / mean - lam for mean in means], means]).inv()
     jobs = overall_work(model) * inverse[c, 1] + lam * inverse[c, 0]
     return [arb(1), jobs / (lam * model.share(c))]
 
 
-EXACT_POLICIES: dict[str, Callable[[Model, int, int], list[arb]]] = {
+EXACT_POLICIES: dict[str, Callable[[Model, int, int], list[Real]]] = {
     "fcfs": _fcfs,
     "lcfs": _lcfs,
     "plcfs": _plcfs,
@@ -117,9 +117,9 @@ EXACT_POLICIES: dict[str, Callable[[Model, int, int], list[arb]]] = {
 }
 
 
-def _plus_own_size(model: Model, c: int, delay: list[arb]) -> list[arb]:
+def _plus_own_size(model: Model, c: int, delay: list[Real]) -> list[Real]:
     mean = model.sizes[c].mean()
-    return [sum(delay[n - k] * mean**k for k in range(n + 1)) for n in range(len(delay))]
+    return [total(delay[n - k] * mean**k for k in range(n + 1)) for n in range(len(delay))]
 
 
 def _lcfs_in_service(passage: Passage) -> dict[tuple[int, int], arb]:
@@ -145,7 +145,7 @@ def _service_resolvent(passage: Passage, k: int) -> arb_mat:
     return (IDENTITY / passage.model.sizes[k].mean() - passage.generator()).inv()
 
 
-def _job_busy(passage: Passage, k: int, c: int, order: int) -> list[arb]:
+def _job_busy(passage: Passage, k: int, c: int, order: int) -> list[Real]:
     """E[exp(z B)] for a class k job in state c: row c of mu_k (mu_k I - A(z))^-1, summed."""
     generator, resolvent = _timed_generator(passage, order), _service_resolvent(passage, k)
     series = [arb_mat([[1], [1]])]

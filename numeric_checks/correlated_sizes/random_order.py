@@ -22,7 +22,7 @@ from functools import lru_cache
 from flint import arb, fmpq_mat
 from mpmath import mp, mpf
 
-from numeric_checks.correlated_sizes.balls import certain, real
+from numeric_checks.correlated_sizes.balls import Real, certain, rational, real, total
 from numeric_checks.correlated_sizes.fluid import overloaded_model, stationary_level
 from numeric_checks.correlated_sizes.model import STATES, H, L, Model, class_weights
 from numeric_checks.errors import OutOfReach
@@ -43,22 +43,23 @@ def ros_constant(
 
 @lru_cache(maxsize=256)
 def _constant(model: Model, job_class: str, precision: int) -> Estimate:
-    def accelerated(terms: int) -> mpf:
-        return to_mpf(certain(lambda: _mean_delay(model, job_class, terms), extra=terms))
+    def accelerated(terms: int, order: int) -> mpf:
+        return to_mpf(certain(lambda: _mean_delay(model, job_class, terms, order), terms))
 
-    terms = 2 * mp.dps + 10 + int((1 / model.slack()).ceil())
+    order = mp.dps + 5
+    terms = 2 * order + int(rational(1 / model.slack()).ceil())
     if 2 * terms > _MOST_TERMS:
         raise OutOfReach("the series for random order is too long at this load and precision")
-    value = accelerated(terms)
+    value = accelerated(terms, order)
     while True:
-        terms += terms // 2
-        previous, value = value, accelerated(terms)
+        terms, order = terms + terms // 2, order + order // 2
+        previous, value = value, accelerated(terms, order)
         error = abs(value - previous) + 2 * mp.eps * value
         if error < 100 * mp.eps * value or 2 * terms > _MOST_TERMS:
             return Estimate(value, error)
 
 
-def _mean_delay(model: Model, job_class: str, terms: int) -> arb:
+def _mean_delay(model: Model, job_class: str, terms: int, order: int) -> Real:
     level = stationary_level(model)
     theta = level.decay
     mass = [level.positive[c] * model.share(c) for c in STATES]
@@ -68,17 +69,17 @@ def _mean_delay(model: Model, job_class: str, terms: int) -> arb:
     # At theta the adjoint solution is a multiple of the matrix's first row, an eigenvector.
     row = [-alpha_l - theta * r_l, alpha_l]
     trace = row[L] - alpha_h - theta * r_h
-    adjoint_h, integral = _adjoint(model, theta, terms)
-    sides = sum(mass) / theta**2, -integral * row[H] / (adjoint_h * trace * theta)
+    adjoint_h, integral = _adjoint(model, theta, terms, order)
+    sides = total(mass) / theta**2, -integral * row[H] / (adjoint_h * trace * theta)
 
-    inverse = fmpq_mat([conservation, row]).inv()
-    return sum(
+    inverse = fmpq_mat([[rational(x) for x in equation] for equation in (conservation, row)]).inv()
+    return total(
         (sides[1] * inverse[c, 1] + sides[0] * inverse[c, 0]) * theta * level.positive[c] * real(w)
         for c, w in class_weights(job_class, model.p).items()
     )
 
 
-def _adjoint(model: Model, theta: arb, terms: int) -> tuple[arb, arb]:
+def _adjoint(model: Model, theta: Real, terms: int, order: int) -> tuple[Real, Real]:
     """phi_h(theta), and theta times the integral of (phi_l + phi_h) / s^2 over s > theta.
 
     phi is the row that solves phi' (Q - s R) = phi and falls like s^(-1/r_l) at infinity. As
@@ -87,17 +88,19 @@ def _adjoint(model: Model, theta: arb, terms: int) -> tuple[arb, arb]:
     """
     r_l, r_h = (model.drain(c) for c in STATES)
     alpha_l, alpha_h = (model.leaving(c) for c in STATES)
-    phi_l, phi_h, power = arb(1), arb(0), 1 / r_l
-    values, integrals = [phi_h], [phi_l / (power + 1)]
+    power, flow = 1 / r_l, arb(alpha_l)  # the first coefficient is (1, 0)
+    values, integrals = [arb(0)], [arb(1 / (power + 1))]
     for _ in range(terms):
-        flow = (phi_l * alpha_l - phi_h * alpha_h) * (power / theta)
+        # Each coefficient is `flow` times an exact row, so that the balls do not widen.
+        phi_l = -power / (theta * ((power + 1) * r_l - 1))
+        phi_h = power / (theta * ((power + 1) * r_h - 1))
         power += 1
-        phi_l, phi_h = -flow / (power * r_l - 1), flow / (power * r_h - 1)
-        values.append(values[-1] + phi_h)
-        integrals.append(integrals[-1] + (phi_l + phi_h) / (power + 1))
+        values.append(values[-1] + flow * phi_h)
+        integrals.append(integrals[-1] + flow * ((phi_l + phi_h) / (power + 1)))
+        flow *= phi_l * alpha_l - phi_h * alpha_h
     # The exponents at 0, theta and infinity balance; this is that of phi at theta.
     decay = 1 / model.slack() - 1 / r_l - 1 / r_h
-    weights = _richardson_weights(terms, terms // 2, arb(decay))
+    weights = _richardson_weights(terms, order, arb(decay))
     return _weighted(weights, values), _weighted(weights, integrals)
 
 
@@ -110,5 +113,5 @@ def _richardson_weights(last: int, order: int, decay: arb) -> dict[int, arb]:
     return weights
 
 
-def _weighted(weights: dict[int, arb], sums: list[arb]) -> arb:
-    return sum(weight * sums[n] for n, weight in weights.items()) / sum(weights.values())
+def _weighted(weights: dict[int, arb], sums: list[arb]) -> Real:
+    return total(weight * sums[n] for n, weight in weights.items()) / total(weights.values())

@@ -17,13 +17,14 @@ from statistics import NormalDist
 
 import numpy as np
 from mpmath import mpf
-from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from numeric_checks.correlated_sizes.fluid import stationary_level
 from numeric_checks.correlated_sizes.model import STATES, H, Model, class_weights
 from numeric_checks.errors import OutOfReach
 from numeric_checks.methods.precision import Estimate, to_mpf
+from numeric_checks.simulation.compiled import compiled
 
 _CONFIDENCE = 0.999
 _BATCHES = 1000
@@ -53,7 +54,8 @@ def _share_of_class_l(model: Model, seed: int, periods: int) -> _Pair:
     )
     if not all(1e-12 < abs(x) < 1e12 for x in (*loads, *drains, *leaving)):
         raise OutOfReach("the rates differ by more than a simulation in floating point can hold")
-    own, total = _batches(loads, drains, leaving, periods, np.random.default_rng(seed)).T
+    random = np.random.default_rng(seed)
+    own, total = compiled(_batches)(loads, drains, leaving, periods, random).T
     # The normal interval needs many busy periods of comparable weight.
     if not total.max() < total.sum() / 20:
         raise OutOfReach(f"{periods} periods hold too few long busy periods at this load")
@@ -62,7 +64,6 @@ def _share_of_class_l(model: Model, seed: int, periods: int) -> _Pair:
     return float(share), float(NormalDist().inv_cdf((1 + _CONFIDENCE) / 2) * deviation)
 
 
-@njit(cache=True)
 def _batches(
     loads: _Pair, drains: _Pair, leaving: _Pair, periods: int, random: np.random.Generator
 ) -> NDArray[np.float64]:
@@ -85,7 +86,7 @@ def _batches(
     return areas
 
 
-@njit(cache=True)
+@register_jitable
 def _period(
     a: float, b: float, length: float, load_a: float, load_b: float, drain: float
 ) -> tuple[float, float, float, float]:
@@ -108,7 +109,7 @@ def _period(
     return a_end, b_end, (squares + products) * load_b, (start + end) * length / 2
 
 
-@njit(cache=True)
+@register_jitable
 def _counts_at_work(
     a: float, b: float, work: float, load_a: float, load_b: float, drain: float
 ) -> _Pair:

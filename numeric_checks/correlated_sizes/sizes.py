@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import arb_mat, fmpq_mat
 from mpmath import mp
 
-from numeric_checks.correlated_sizes.balls import Real, certified, real
+from numeric_checks.correlated_sizes.balls import Real, certified, real, total
 from numeric_checks.correlated_sizes.model import L
 from numeric_checks.methods.precision import Estimate, to_mpf
 from numeric_checks.methods.quadrature import integrate
@@ -43,7 +43,9 @@ def acf(
     # Taking the stationary part out before the power avoids cancellation at long lags.
     step = _class_chain(lam, p, alpha) - fmpq_mat([shares, shares])
     memory = _power(step if n <= _LONGEST_EXACT_LAG else arb_mat(step), int(n))
-    covariance = sum(shares[i] * means[i] * memory[i, j] * means[j] for i in (0, 1) for j in (0, 1))
+    covariance = total(
+        shares[i] * means[i] * memory[i, j] * means[j] for i in (0, 1) for j in (0, 1)
+    )
     return covariance / (square - mean**2)
 
 

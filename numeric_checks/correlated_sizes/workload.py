@@ -7,10 +7,11 @@ empty system by state and T = lam G - diag(mu_l, mu_h). The eigenvalues of T are
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 from flint import arb, arb_mat, fmpq, fmpq_poly
 
-from numeric_checks.correlated_sizes.balls import Real, certified, real
+from numeric_checks.correlated_sizes.balls import Real, certified, rational, real, total
 from numeric_checks.correlated_sizes.model import STATES, H, L, Model, exponential_model, index
 from numeric_checks.correlated_sizes.passage import IDENTITY, Passage, first_passage
 
@@ -50,7 +51,7 @@ def positive_root_count(
     *, lam: Fraction, mu_l: Fraction, mu_h: Fraction, p: Fraction, alpha: Fraction
 ) -> int:
     """How many roots D has on the positive real axis, by certified isolation of all three."""
-    roots = _cubic(exponential_model(lam, mu_l, mu_h, p, alpha)).complex_roots()
+    roots: list[Any] = _cubic(exponential_model(lam, mu_l, mu_h, p, alpha)).complex_roots()
     return sum(count for root, count in roots if root.imag.is_zero() and root.real > 0)
 
 
@@ -132,10 +133,10 @@ def mixture_weight(
     return density[0, c] * real(lam) / (-own * passage.model.share(c))
 
 
-def overall_work(model: Model) -> arb:
+def overall_work(model: Model) -> Real:
     """The stationary mean work of any stable model."""
     passage = first_passage(model)
-    return sum(passage.work_moment(c) * model.share(c) for c in STATES)
+    return total(passage.work_moment(c) * model.share(c) for c in STATES)
 
 
 def density_exponent(passage: Passage) -> arb_mat:
@@ -157,7 +158,7 @@ def _eigenvalues(exponent: arb_mat) -> dict[str, arb]:
 def _cubic(model: Model) -> fmpq_poly:
     s = fmpq_poly([0, 1])
     # Row c of the matrix is multiplied by mu_c + s, which clears its denominator.
-    poles = [s + 1 / S.mean() for S in model.sizes]
+    poles = [s + 1 / rational(S.mean()) for S in model.sizes]
     across = [poles[c] * model.leaving(c) for c in STATES]
     diagonal = [s * (poles[c] - real(model.lam)) - across[c] for c in STATES]
     return (across[L] * across[H] - diagonal[L] * diagonal[H]) // s
