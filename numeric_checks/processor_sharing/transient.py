@@ -1,0 +1,62 @@
+"""The law of the accelerated queue Q_eta(t), from the forward equations in doubles."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from mpmath import mpf
+
+from numeric_checks.errors import OutOfReach
+from numeric_checks.methods.precision import Estimate
+from numeric_checks.processor_sharing.expressions import Rate
+from numeric_checks.processor_sharing.rates import initial_jobs
+from numeric_checks.processor_sharing.table import tabulate
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_NEGLIGIBLE = 1e-40
+_BUDGET = 1e10
+
+
+@lru_cache(maxsize=64)
+def _law(
+    lam: Rate, mu: Rate, q0: Fraction, t: Fraction, eta: int
+) -> tuple[NDArray, NDArray, float]:
+    """States, their probabilities, and a relative error that grows with the number of steps."""
+    import numpy as np
+
+    from numeric_checks.processor_sharing._kernels import forward
+
+    table, jobs = tabulate(lam, mu, t, eta), initial_jobs(q0, eta)
+    _, law, lowest, _, work = forward(
+        *table, jobs, float(eta), False, 0j, 0.0, 1, _NEGLIGIBLE, 0.0, _BUDGET
+    )
+    if work > _BUDGET:
+        raise OutOfReach("too many arrivals and departures fall before this time")
+    events = np.diff(table.edges) @ (table.lam[:, 0] + table.mu[:, 0])
+    return lowest + np.arange(len(law)), law / law.sum(), 2e-14 + 4e-16 * events
+
+
+def transient_pmf(
+    *, lam: Rate, mu: Rate, q0: Fraction, t: Fraction, n: int, eta: int = 1
+) -> Estimate:
+    """P(Q_eta(t) = n), with Q_eta(0) = eta*q0. The error is about 1e-13, and absolute."""
+    states, law, error = _law(lam, mu, q0, t, eta)
+    return Estimate(mpf(float(law[states == n].sum())), mpf(error * float(law.max())))
+
+
+def transient_mean(*, lam: Rate, mu: Rate, q0: Fraction, t: Fraction, eta: int = 1) -> Estimate:
+    """E Q_eta(t), not divided by eta, to about 12 digits."""
+    states, law, error = _law(lam, mu, q0, t, eta)
+    mean = mpf(float(states @ law))
+    return Estimate(mean, error * mean + _NEGLIGIBLE)
+
+
+def transient_variance(*, lam: Rate, mu: Rate, q0: Fraction, t: Fraction, eta: int = 1) -> Estimate:
+    """Var Q_eta(t), not divided by eta, to about 12 digits."""
+    states, law, error = _law(lam, mu, q0, t, eta)
+    variance = mpf(float((states - states @ law) ** 2 @ law))
+    return Estimate(variance, 4 * error * variance + _NEGLIGIBLE)
