@@ -80,12 +80,12 @@ class CorrelatedModel:
     @property
     def fewest_jobs(self) -> int:
         """The shortest run whose confidence intervals can be trusted."""
-        return 100 * self.memory
+        return 200 * self.memory
 
     @property
     def usual_jobs(self) -> int:
         """A run of a few seconds, long enough for intervals unless the memory is extreme."""
-        return min(max(4 * self.fewest_jobs, 4_000_000), 30_000_000)
+        return min(max(2 * self.fewest_jobs, 4_000_000), 50_000_000)
 
 
 def sample(

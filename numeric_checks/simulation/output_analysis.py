@@ -51,8 +51,10 @@ def half_width(totals: Sequence[float], counts: Sequence[float], confidence: flo
 
     The standard error of a ratio is that of the regenerative method (Crane and Iglehart,
     Simulating stable stochastic systems, 1974). Queues are skewed: a run that misses the rare long
-    busy periods has too low a mean and too low a variance at once. So Student's interval is taken
-    for the logarithm of the mean, and its longer, upper arm is used on both sides.
+    busy periods has too low a mean and too low a variance at once. So Student's quantile is moved
+    out by its Cornish-Fisher term (Johnson, Modified t tests and confidence intervals for
+    asymmetrical populations, 1978), the interval is taken for the logarithm of the mean, and its
+    longer, upper arm is used on both sides.
     """
     from scipy.special import stdtrit
 
@@ -60,8 +62,13 @@ def half_width(totals: Sequence[float], counts: Sequence[float], confidence: flo
     if not mean:
         return 0.0
     residuals = np.array(totals) / mean - np.array(counts)
-    relative_error = math.sqrt(residuals @ residuals * runs / (runs - 1)) / sum(counts)
-    return mean * math.expm1(stdtrit(runs - 1, (1 + confidence) / 2) * relative_error)
+    squares, cubes = (residuals**2).sum(), (residuals**3).sum()
+    if not squares:
+        return 0.0
+    quantile = stdtrit(runs - 1, (1 + confidence) / 2)
+    quantile += abs(cubes) / squares**1.5 * (2 * quantile**2 + 1) / 6
+    relative_error = math.sqrt(squares * runs / (runs - 1)) / sum(counts)
+    return float(mean * math.expm1(min(quantile * relative_error, 50)))
 
 
 def average(runs: Sequence[Summary | None], confidence: float) -> Summary | None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from numeric_checks.simulation.correlated import (
@@ -126,8 +125,9 @@ def _draw(title: str, model: CorrelatedModel, options: Options) -> Figure:
                 threshold=options.threshold,
             )
         ]
-        runs = options.workers.run(tasks, len(models) * count * len(options.with_srpt))
-        return [_by_size(pool(m, islice(runs, 2), CONFIDENCE)[2]) for m in models]
+        runs = list(options.workers.run(tasks, len(models) * count * len(options.with_srpt)))
+        pairs = zip(models, runs[::2], runs[1::2], strict=True)
+        return [_by_size(pool(m, pair, CONFIDENCE)[2]) for m, *pair in pairs]
 
     sizes = sample(model, count, 0, options.seed, 0)[1] * float(model.mean_size)
     rows = {

@@ -5,16 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import methodcaller
 from typing import Any
 
 from numeric_checks.simulation.correlated import Replication
 from numeric_checks.simulation.scheduler import POLICIES
 from numeric_checks.simulation.workload import Replay
-from queueproof.errors import InputError
+from queueproof.errors import InputError, PrecisionError
+from queueproof.executor import Unfinished, run_tasks
 from queueproof.inputs.names import read_name
 from queueproof.inputs.numbers import quoted, read_number
 
 CONFIDENCE = 0.95
+# A run of fewer steps is over in about the time that workers take to load numba.
+_WORTH_WORKERS = 50_000_000
 _OTHER_NAMES = {"fifo": "fcfs", "lifo": "lcfs", "priop": "prio", "siro": "ros", "fb": "las"}
 
 
@@ -24,11 +28,22 @@ class Workers:
 
     jobs: int | None
     timeout: float | None
-    scheduler: str | None
 
     def run(self, tasks: Sequence[Replication | Replay], steps: int) -> Iterator[Any]:
         """The results in order. `steps` counts each job once for each policy that serves it."""
-        return (task.run() for task in tasks)
+        jobs = self.jobs or (None if steps > _WORTH_WORKERS else 1)
+        outcomes = run_tasks(
+            methodcaller("run"), tasks, jobs=jobs, timeout=self.timeout, progress="simulating"
+        )
+        # Sums of doubles depend on their order, so a result that comes early waits its turn.
+        early, turn = {}, 0
+        for position, outcome in outcomes:
+            if isinstance(outcome, Unfinished):
+                raise PrecisionError(f"replication {position + 1} did not finish: {outcome.why}")
+            early[position] = outcome
+            while turn in early:
+                yield early.pop(turn)
+                turn += 1
 
 
 @dataclass(frozen=True)
