@@ -17,11 +17,14 @@ from numeric_checks.processor_sharing.expressions import (
     Rate,
     as_line,
     is_smooth,
+    plain,
     tolerance,
     value,
     varies,
 )
 from numeric_checks.processor_sharing.fluid_path import Stretch
+
+_MOST_BREAKPOINTS = 64
 
 
 def frequency(*rates: Rate) -> Expression | None:
@@ -40,6 +43,18 @@ def frequency(*rates: Rate) -> Expression | None:
     if not ratios or not all(ratio.is_Rational for ratio in ratios):
         return None
     return found[0] / math.lcm(*(ratio.q for ratio in ratios))
+
+
+def last_branches(lam: Rate, mu: Rate) -> tuple[arb, Rate, Rate] | None:
+    """The time of the last breakpoint and the smooth formulas after it, if these are found."""
+    now = arb(0)
+    for _ in range(_MOST_BREAKPOINTS):
+        branches = Branches(now, (2 * now + 1).mid(), (2**12 * tolerance() * (now + 1)).mid())
+        up, down = branches.pick(lam), branches.pick(mu)
+        if not branches.valid.is_finite():
+            return now, plain(up), plain(down)
+        now = branches.valid
+    return None
 
 
 class NeverEmpty:

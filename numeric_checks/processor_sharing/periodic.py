@@ -1,103 +1,143 @@
-"""The transforms of `varying_rates` for smooth periodic rates, by Fourier modes in clock time.
+"""The transforms of a job's delay when the rates end up constant or smoothly periodic.
 
 On the clock of attained service the pair (t, Q) has the generator L = r*(d/dt + the queue's own),
-with r = 1 + Q/eta. The transforms solve (theta - L) u = (r - c)/theta and
-(theta - L) w = 2*(r - c)*u, which are banded systems however many cycles the job lives through.
+with r = 1 + Q/eta. From a given state the transforms of E D and E D**2 solve
+(theta - L) u = (r - c)/theta and (theta - L) w = 2*(r - c)*u. In Fourier modes of t these are
+banded systems, however long the job lives. The time before the last breakpoint is marched.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
-from flint import arb
+from flint import acb, arb
 from numpy.typing import NDArray
 from scipy.linalg.lapack import zgbtrf, zgbtrs
 
 from numeric_checks.errors import OutOfReach, Undefined
 from numeric_checks.methods.precision import working_digits
-from numeric_checks.processor_sharing.expressions import Rate, digits_in, is_smooth, value
-from numeric_checks.processor_sharing.long_run import frequency
+from numeric_checks.processor_sharing.expressions import Rate, digits_in, value, varies
+from numeric_checks.processor_sharing.long_run import frequency, last_branches
+from numeric_checks.processor_sharing.marching import Marching
 from numeric_checks.processor_sharing.rates import steps
-from numeric_checks.processor_sharing.varying_rates import Job, Transform
 
 _SAMPLES, _MOST_HARMONICS = 64, 12
 _MOST_BAND_ENTRIES = 2e7
 _BUDGET = 3e11  # floating-point operations
+_Factors = tuple[NDArray, NDArray, int]
 
 
-def periodic_transform(job: Job, damping: float) -> Transform | None:
-    """The transform, or None if the rates are not of this kind or need too many modes."""
-    if not (is_smooth(job.lam) and is_smooth(job.mu)):
-        return None
-    if (basic := frequency(job.lam, job.mu)) is None:
-        return None
-    with working_digits(30 + digits_in(job.lam, job.mu)):
-        omega = value(basic, None)
-        period = (2 * arb.pi() / omega).mid()
-        if period > 4 * job.slowdown * job.x:  # the job sees too little of a cycle to gain by it
-            return None
+@dataclass(frozen=True)
+class Cycle:
+    """The Fourier coefficients of the rates from time `start` on; constant rates have omega = 0."""
+
+    start: arb
+    omega: float
+    lam: dict[int, complex]
+    mu: dict[int, complex]
+
+
+def final_cycle(lam: Rate, mu: Rate) -> Cycle | None:
+    """The rates after their last breakpoint, if they are nonnegative with a few harmonics."""
+    with working_digits(30 + digits_in(lam, mu)):
         try:
-            if len(list(steps(job.lam, job.mu, period, period))) > 4 * _MOST_HARMONICS:
+            if (last := last_branches(lam, mu)) is None:
+                return None
+            start, lam, mu = last
+            basic = frequency(lam, mu)
+            if basic is None and (varies(lam) or varies(mu)):
+                return None
+            omega = arb(0) if basic is None else value(basic, None)
+            period = arb(1) if basic is None else (2 * arb.pi() / omega).mid()
+            if len(list(steps(lam, mu, period, period))) > 4 * _MOST_HARMONICS:
                 return None
         except Undefined:  # perhaps only after the job has left
             return None
-        lam, mu = (_harmonics(rate, period) for rate in (job.lam, job.mu))
-    if lam is None or mu is None:
-        return None
-    try:
-        return _Modes(job, float(omega), lam, mu, damping)
-    except OutOfReach:
-        return None
+        up, down = (_harmonics(rate, start, period) for rate in (lam, mu))
+        return Cycle(start, float(omega), up, down) if up and down else None
 
 
-def _harmonics(rate: Rate, period: arb) -> dict[int, complex] | None:
-    """Fourier coefficients, if they end soon. An irrational shift exposes any aliasing."""
-    from flint import acb
-
-    times = [period * k / _SAMPLES for k in range(_SAMPLES)]
-    spectrum = [c / _SAMPLES for c in acb.dft([acb(value(rate, t)) for t in times])]
+def _harmonics(rate: Rate, start: arb, period: arb) -> dict[int, complex] | None:
+    """Fourier coefficients, if they end soon. An irrational phase exposes any aliasing."""
+    samples = [acb(value(rate, start + period * k / _SAMPLES)) for k in range(_SAMPLES)]
+    spectrum = [c / _SAMPLES for c in acb.dft(samples)]
     found = {m: complex(spectrum[m]) for m in range(-_MOST_HARMONICS, _MOST_HARMONICS + 1)}
     mean, phase = found[0].real, math.sqrt(2)
     found = {m: c for m, c in found.items() if m == 0 or abs(c) > 1e-17 * mean}
-    series = sum(spectrum[m] * acb(0, m * phase).exp() for m in found)
-    exact = value(rate, period * phase / (2 * arb.pi()))
-    return found if abs(series - exact) <= 1e-14 * mean else None
+    series = sum(spectrum[m] * acb(0, m * arb(phase)).exp() for m in found)
+    exact = value(rate, start + period * phase / (2 * arb.pi()))
+    return found if abs(series - exact) <= 1e-16 * mean else None
 
 
-class _Modes(Transform):
-    def __init__(
-        self,
-        job: Job,
-        omega: float,
-        lam: dict[int, complex],
-        mu: dict[int, complex],
-        damping: float,
-    ) -> None:
-        self.job, self.omega, self.lam, self.mu, self.work = job, omega, lam, mu, 0.0
-        self.harmonics = max(*lam, *mu, 1)
-        self.modes = 3 * self.harmonics + 1
-        up, d = lam[0].real, (lam[0] - mu[0]).real
-        self.growth = 2 * max(d, 0)
-        if d * job.x > 30:
-            raise OutOfReach("the queue ranges over too many states")
-        span = math.expm1(d * job.x) / d if d else job.x
-        crowd = job.jobs + job.eta * span * (up if job.tagged else max(d, 0))
-        crowd += job.jobs * max(d, 0) * span + math.sqrt(40 * job.eta * up * span)
-        self.top = int((math.sqrt(crowd) + math.sqrt(36 * up * span)) ** 2) + 24
-        # The service spent at the top state by x is at most exp(theta*x) times its transform.
-        while min(self._time_at_top(tilt / job.x) + tilt for tilt in (16, 32, 64, 128)) > -34:
+class Modes:
+    """The whole transforms: `before` up to the start of the cycle, and Fourier modes after it."""
+
+    def __init__(self, before: Marching, cycle: Cycle) -> None:
+        self.job, self.before, self.cycle, self.work = before.job, before, cycle, 0.0
+        job, up, down = self.job, cycle.lam[0].real, cycle.mu[0].real
+        self.harmonics = max(*cycle.lam, *cycle.mu)
+        self.modes = 3 * self.harmonics
+        self.growth = 2 * max(up - down, 0)
+        self.ripple = max(before.ripple, job.ripple(cycle.omega * self.harmonics, up, down))
+        self.top = job.jobs + 16
+        # The service spent in the top state by x is at most exp(theta*x) times its transform.
+        starts = {tilt: before.lead_in(tilt / job.x) for tilt in (16.0, 32.0, 64.0, 128.0)}
+        while (
+            min(self._log_time_at_top(tilt / job.x, *starts[tilt][1:]) + tilt for tilt in starts)
+            > -34
+        ):
             self.top = self.top * 5 // 4
-        self.at(complex(damping + self.growth))
-        stay = 1 + job.jobs / job.eta
-        jumps = job.eta * (up + (mu[0].real / 2 if job.jobs else 0)) * stay * job.x
-        self.ripple = omega * stay * self.harmonics if jumps < 25 else 0.0
 
-    def _time_at_top(self, theta: float) -> float:
-        source = np.zeros((self.top + 1, 2 * self.modes + 1), complex)
+    @property
+    def spent(self) -> bool:
+        """Whether further points cost too much."""
+        return self.work > _BUDGET or self.before.spent
+
+    def at(self, theta: complex) -> NDArray:
+        """The transforms of E D and E D**2."""
+        so_far, moments, lowest = self.before.lead_in(theta)
+        m0, m1, m2 = moments[:, : max(self.top + 1 - lowest, 0)]
+        while (after := self._from_states(theta, lowest, np.abs(m0))) is None:
+            self.modes += max(self.harmonics, self.modes // 4)
+        u, w = after
+        return so_far + np.array(
+            [m0 @ u + m1.sum() / theta, m0 @ w + 2 * m1 @ u + m2.sum() / theta]
+        )
+
+    def _from_states(self, theta: complex, lowest: int, weights: NDArray) -> list[NDArray] | None:
+        """u and w at the start of the cycle, or None if they need more modes."""
+        factors, lag = self._factor(theta), self._rates()[0] - self.job.slowdown
+        u, found, states = self._zeros(), [], slice(lowest, lowest + len(weights))
+        u[:, self.modes] = 1 / theta
+        for power in (1, 2):
+            source = power * lag * u
+            u = self._solve(factors, source)
+            u += self._solve(factors, source - self._apply(theta, u))
+            found.append(u[states].sum(axis=1))
+            if self.harmonics:
+                # What the outermost modes would pass on is lost, and must not be felt at the start.
+                lost, edge = self._zeros(), np.abs(np.roll(u, self.harmonics, axis=1))
+                lost[:, self.modes] = edge[:, : 2 * self.harmonics].sum(axis=1)
+                felt = np.abs(lost) + np.abs(theta * self._solve(factors, lost))
+                if weights @ felt[states, self.modes] > 1e-14 * weights @ abs(u[states]).max(
+                    axis=1
+                ):
+                    return None
+        return found
+
+    def _log_time_at_top(self, theta: float, moments: NDArray, lowest: int) -> float:
+        source = self._zeros()
         source[-1, self.modes] = theta
-        solution = self._solve(self._factor(theta), source)
-        return math.log(np.abs(solution[self.job.jobs]).sum() + 1e-300)
+        chance = np.abs(self._solve(self._factor(theta), source)).sum(axis=1)
+        states = np.minimum(lowest + np.arange(moments.shape[1]), self.top)
+        return math.log(
+            np.abs(moments[0]) @ np.where(states < self.top, chance[states], 1) + 1e-300
+        )
+
+    def _zeros(self) -> NDArray:
+        return np.zeros((self.top + 1, 2 * self.modes + 1), complex)
 
     def _rates(self) -> tuple[NDArray, NDArray, NDArray]:
         """For each state r, and the factors that turn lam and mu into its rates."""
@@ -106,18 +146,17 @@ class _Modes(Transform):
         up[-1] = down[0] = 0
         return (1 + n / eta)[:, None], up[:, None], down[:, None]
 
-    def _factor(self, theta: complex) -> tuple[NDArray, NDArray, int]:
-        slowness, up, down = self._rates()
+    def _factor(self, theta: complex) -> _Factors:
         count = 2 * self.modes + 1
         half, size = count + self.harmonics, (self.top + 1) * count
-        if size * 3 * half > _MOST_BAND_ENTRIES or size * 16 * half**2 > _BUDGET / 100:
+        work = size * (16 * half**2 + 400)
+        if size * 3 * half > _MOST_BAND_ENTRIES or work > _BUDGET / 100:
             raise OutOfReach("the queue ranges over too many states")
-        self.work += size * 16 * half**2
-        self.spent = self.work > _BUDGET
-        m = np.arange(-self.modes, self.modes + 1)
+        self.work += work
+        (slowness, up, down), m = self._rates(), np.arange(-self.modes, self.modes + 1)
         band = np.zeros((3 * half + 1, size), complex, order="F")
-        band[2 * half] = (theta - 1j * self.omega * m * slowness).ravel()
-        for harmonics, factor, move in ((self.lam, up, count), (self.mu, down, -count)):
+        band[2 * half] = (theta - 1j * self.cycle.omega * m * slowness).ravel()
+        for harmonics, factor, move in ((self.cycle.lam, up, count), (self.cycle.mu, down, -count)):
             for j, c in harmonics.items():
                 entries = (c * factor * (abs(m - j) <= self.modes)).ravel()
                 band[2 * half + j] += np.roll(entries, -j)
@@ -125,38 +164,16 @@ class _Modes(Transform):
         lu, pivots, _ = zgbtrf(band, half, half, overwrite_ab=True)
         return lu, pivots, half
 
-    def _solve(self, factors: tuple[NDArray, NDArray, int], source: NDArray) -> NDArray:
+    def _solve(self, factors: _Factors, source: NDArray) -> NDArray:
         lu, pivots, half = factors
         return zgbtrs(lu, half, half, source.reshape(-1, 1), pivots)[0].reshape(source.shape)
 
     def _apply(self, theta: complex, u: NDArray) -> NDArray:
         """(theta - L) u from differences between states, so that large rates do not cancel."""
-        slowness, up, down = self._rates()
-        m = np.arange(-self.modes, self.modes + 1)
-        result = (theta - 1j * self.omega * m * slowness) * u
-        for harmonics, factor, move in ((self.lam, up, -1), (self.mu, down, 1)):
+        (slowness, up, down), m = self._rates(), np.arange(-self.modes, self.modes + 1)
+        result = (theta - 1j * self.cycle.omega * m * slowness) * u
+        for harmonics, factor, move in ((self.cycle.lam, up, -1), (self.cycle.mu, down, 1)):
             change = factor * (np.roll(u, move, axis=0) - u)
             for j, c in harmonics.items():
                 result -= c * np.roll(change, j, axis=1) * (abs(m - j) <= self.modes)
         return result
-
-    def at(self, theta: complex) -> NDArray:
-        while True:
-            factors, lag = self._factor(theta), self._rates()[0] - self.job.slowdown
-            u, answers, resolved = np.zeros((self.top + 1, 2 * self.modes + 1), complex), [], True
-            u[:, self.modes] = 1 / theta
-            for power in (1, 2):
-                source = power * lag * u
-                u = self._solve(factors, source)
-                u += self._solve(factors, source - self._apply(theta, u))
-                answers.append(u[self.job.jobs].sum())
-                # What the outermost modes would pass on is lost, and must not matter at the start.
-                lost = np.zeros_like(u)
-                lost[:, self.modes] = np.abs(u[:, : self.harmonics]).sum(axis=1)
-                lost[:, self.modes] += np.abs(u[:, -self.harmonics :]).sum(axis=1)
-                felt = abs(theta * self._solve(factors, lost)[self.job.jobs, self.modes])
-                edge = max(felt, lost[self.job.jobs, self.modes].real)
-                resolved &= bool(edge <= 1e-14 * np.abs(u[self.job.jobs]).max())
-            if resolved:
-                return np.array(answers)
-            self.modes += max(self.harmonics, self.modes // 4)

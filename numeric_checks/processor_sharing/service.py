@@ -14,7 +14,8 @@ from itertools import pairwise
 
 from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
-from numeric_checks.processor_sharing.expressions import series_terms, time_at, tolerance
+from numeric_checks.errors import Undefined
+from numeric_checks.processor_sharing.expressions import series_terms, shown, time_at, tolerance
 from numeric_checks.processor_sharing.fluid_path import Stretch
 from numeric_checks.processor_sharing.polynomials import (
     LEFT,
@@ -58,8 +59,15 @@ def serve(path: Iterable[Stretch], x: arb | None = None) -> Iterator[Served]:
                 part = _cut(part, (x - given).mid())
             yield part
             given = (given + part.service).mid()
-            if x is not None and given >= x * (1 - tolerance()):
+            if x is None:
+                continue
+            if given >= x * (1 - tolerance()):
                 return
+            if part.speed is not None and part.stretch.end < part.stretch.last * x * tolerance():
+                raise Undefined(
+                    "the job never ends: the fluid grows so fast that the service attained "
+                    f"levels off at {shown(given)}"
+                )
 
 
 def _parts(stretch: Stretch, usual: arb) -> Iterator[Served]:

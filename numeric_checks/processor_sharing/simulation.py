@@ -89,14 +89,15 @@ def _paths(
 ) -> tuple[NDArray, NDArray]:
     import numpy as np
 
-    from numeric_checks.processor_sharing._kernels import paths
+    from numeric_checks.processor_sharing.thinning import paths
 
     if runs < 1:
         raise Undefined("a simulation needs at least one run")
     if runs * np.diff(table.edges) @ (table.lam[:, 0] + table.mu[:, 0]) > _MOST_EVENTS:
         raise OutOfReach("the simulation would take too many events")
     rng = np.random.default_rng(seed)
-    return paths(*table, jobs, float(eta), tagged, x, np.array(times, float), runs, rng)
+    bounds = abs(table.lam).sum(axis=1) + abs(table.mu).sum(axis=1)
+    return paths(*table, bounds, jobs, float(eta), tagged, x, np.array(times, float), runs, rng)
 
 
 def estimate_mean(samples: NDArray) -> Estimate:

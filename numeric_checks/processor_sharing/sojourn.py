@@ -1,7 +1,8 @@
 """The exact sojourn time of a virtual and of a tagged job: its atom, mean and variance.
 
 Moments reach any precision at constant rates. At varying rates they are an `Estimate` of about
-11 digits.
+11 digits, and leave out paths of total probability under 1e-16 or so. That matters only if the
+drift grows without bound: a job may then, however rarely, never end.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ from flint import arb
 from mpmath import mp, mpf
 
 from numeric_checks.methods.precision import Result, to_arb, to_mpf
-from numeric_checks.processor_sharing import constant_rates, varying_rates
+from numeric_checks.processor_sharing import constant_rates
 from numeric_checks.processor_sharing.expressions import Branches, Rate, plain, tolerance, varies
 from numeric_checks.processor_sharing.rates import (
     guarded,
@@ -96,4 +97,6 @@ def _for_ever(rate: Rate) -> Rate:
 def _varying(
     lam: Rate, mu: Rate, jobs: int, x: Fraction, eta: int, tagged: bool
 ) -> tuple[Result, Result]:
-    return varying_rates.moments(varying_rates.Job(lam, mu, jobs, x, eta, tagged))
+    from numeric_checks.processor_sharing import varying_rates  # loads NumPy and SciPy
+
+    return varying_rates.moments(lam, mu, jobs, x, eta, tagged)

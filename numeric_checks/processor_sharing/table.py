@@ -38,7 +38,8 @@ def tabulate(lam: Rate, mu: Rate, until: Fraction, eta: int) -> Table:
                 edges.append(float(time_at(hi, step.start, step.end)))
                 rows.append([[float(p[k] * eta) for k in range(_MOST_TERMS)] for p in pair])
     table = np.array(rows).reshape(-1, 2, _MOST_TERMS)
-    return Table(np.array(edges), table[:, 0].copy(), table[:, 1].copy())
+    used = 1 + max(np.flatnonzero(table.any(axis=(0, 1))), default=0)
+    return Table(np.array(edges), table[:, 0, :used].copy(), table[:, 1, :used].copy())
 
 
 def _short(rates: list[arb_poly], lo: arb, hi: arb) -> Iterator[tuple[arb, list[arb_poly]]]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from mpmath import mpf
 
-from numeric_checks.errors import OutOfReach
 from numeric_checks.methods.precision import Estimate
 from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.rates import initial_jobs
@@ -28,16 +27,13 @@ def _law(
     """States, their probabilities, and a relative error that grows with the number of steps."""
     import numpy as np
 
-    from numeric_checks.processor_sharing._kernels import forward
+    from numeric_checks.processor_sharing.forward import forward
 
     table, jobs = tabulate(lam, mu, t, eta), initial_jobs(q0, eta)
-    _, law, lowest, _, work = forward(
-        *table, jobs, float(eta), False, 0j, 0.0, 1, _NEGLIGIBLE, 0.0, _BUDGET
-    )
-    if work > _BUDGET:
-        raise OutOfReach("too many arrivals and departures fall before this time")
+    run = forward(table, jobs, eta, negligible=_NEGLIGIBLE, budget=_BUDGET)
+    law = run.moments[0].real
     events = np.diff(table.edges) @ (table.lam[:, 0] + table.mu[:, 0])
-    return lowest + np.arange(len(law)), law / law.sum(), 2e-14 + 4e-16 * events
+    return run.lowest + np.arange(len(law)), law / law.sum(), 2e-14 + 4e-16 * events
 
 
 def transient_pmf(
