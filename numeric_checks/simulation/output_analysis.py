@@ -32,18 +32,21 @@ class Summary:
 def summarise(response: Array) -> Summary | None:
     """The mean and percentiles of these very jobs, or None if there are none.
 
-    It sorts `response` in place. Percentiles interpolate between ranks as NumPy's do by default.
+    It reorders `response` in place. Percentiles interpolate between ranks as NumPy's do by default.
 
     >>> summarise(np.array([5.0, 1.0, 3.0]))
     Summary(mean=3.0, half_width=None, percentiles=(3.0, 4.6, 4.8, 4.96))
     """
     if not len(response):
         return None
-    response.sort()
-    ranks = np.array(PERCENTS) * (len(response) - 1) / 100
-    below, above = response[np.floor(ranks).astype(int)], response[np.ceil(ranks).astype(int)]
-    percentiles = below + (above - below) * (ranks % 1)
-    return Summary(float(response.mean()), None, tuple(percentiles.tolist()))
+    mean, percentiles, start = float(response.mean()), [], 0
+    for percent in PERCENTS:
+        rank, hundredths = divmod(percent * (len(response) - 1), 100)
+        response[start:].partition(rank - start)  # far quicker than a sort
+        below, start = response[rank], rank
+        above = response[rank + 1 :].min() if hundredths else below
+        percentiles.append(float(below + (above - below) * hundredths / 100))
+    return Summary(mean, None, tuple(percentiles))
 
 
 def half_width(totals: Sequence[float], counts: Sequence[float], confidence: float) -> float:

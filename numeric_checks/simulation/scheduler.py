@@ -62,6 +62,6 @@ def response_times(
 
 def _shared_in_decimals(gaps: Array, sizes: Array) -> Array:
     """PS would need ever longer fractions. It is continuous in its inputs, so digits will do."""
-    decimals = np.frompyfunc(Decimal, 1, 1)
+    one = np.array(Decimal(1))
     with localcontext(Context(prec=Decimal(sizes.sum()).adjusted() + _GUARD_DIGITS)):
-        return policies.processor_sharing(decimals(gaps), decimals(sizes))
+        return policies.processor_sharing(gaps * one, sizes * one)

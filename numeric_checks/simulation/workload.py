@@ -119,6 +119,8 @@ def _in_ticks(values: Array) -> tuple[Array, Fraction | None]:
         exact = map(Decimal, map(str, values)) if values.dtype.kind == "f" else values.tolist()
         ratios = [value.as_integer_ratio() for value in exact]
         per_unit = math.lcm(*{bottom for _, bottom in ratios})
+        if per_unit > 10**200:
+            raise Undefined("these fractions have no usable common denominator; give decimals")
         ticks = np.array([top * (per_unit // bottom) for top, bottom in ratios], object)
         return ticks, Fraction(1, per_unit)
     if values.dtype.kind in "iu":

@@ -50,6 +50,7 @@ def simulate(
     """
     if isinstance(plot, str | os.PathLike):
         figure_format(plot)
+    seconds = read_positive(timeout, "timeout", 9)
     options = Options(
         policies=read_policies(policy),
         load=read_positive(load, "load", 12),
@@ -60,7 +61,7 @@ def simulate(
         replications=_read_count(replications, "replications", _MOST_REPLICATIONS),
         plot=bool(plot),
         seed=read_integer(seed, "seed"),
-        workers=Workers(_read_count(jobs, "jobs", None), timeout),
+        workers=Workers(_read_count(jobs, "jobs", None), float(seconds) if seconds else None),
     )
     named = {**(parameters or {}), **by_name}
     try:

@@ -38,7 +38,7 @@ def read_trace(
 ) -> tuple[str, Trace]:
     """A name for the trace, and its jobs."""
     chosen = None if columns is None else read_columns(columns)
-    if decimal not in _MARKS:
+    if decimal not in tuple(_MARKS):
         raise InputError(f"decimal must be point or comma, not {quoted(decimal)}")
     if not isinstance(trace, str | os.PathLike):
         table = trace if sizes is None else (trace, sizes)

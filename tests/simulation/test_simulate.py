@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import queueproof as qp
-from numeric_checks.simulation.output_analysis import autocorrelation
+from numeric_checks.simulation.output_analysis import autocorrelation, summarise
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "bursts.csv"
 
@@ -47,6 +47,15 @@ def test_ties_made_by_rescaling_the_load_are_ties(n):
     """At this load each job ends just as the next arrives."""
     at_load = means(np.arange(n) * 49, np.full(n, 0.7), load=Fraction(n, n - 1))
     assert list(at_load.values()) == pytest.approx([0.7] * 8, rel=1e-12)
+
+
+def test_rounded_doubles_agree_with_exact_integers_on_long_decimals(monkeypatch):
+    rng = np.random.default_rng(4)
+    trace = 1e6 + rng.exponential(1, 3000).cumsum(), rng.choice(rng.pareto(1.5, 40), 3000)
+    exact = means(*trace, load=0.95)
+    monkeypatch.setattr("numeric_checks.simulation.workload.SHORT", 0)
+    assert not qp.simulate(*trace, load=0.95).exact
+    assert means(*trace, load=0.95) == pytest.approx(exact, rel=1e-9)
 
 
 def test_a_near_tie_is_not_a_tie():
@@ -103,6 +112,8 @@ def test_arrays_of_any_shape_and_type_give_the_same_jobs(trace):
         (([0, 1, 2], [1]), {}, "3 arrival times but 1 size"),
         (([0, np.inf], [1, 1]), {}, "arrival time at index 1"),
         (([0, 1], [1, -2]), {}, "size at index 1 is negative"),
+        (([0, 10**400], [1, 1]), {}, "index 1 must be 0 or a number from"),
+        (EXAMPLE, {"timeout": "soon"}, "timeout must be a number"),
         (([], []), {}, "no jobs"),
         (None, {}, "a trace is a file name"),
         ([1, 2, 3], {}, "a trace is a file name"),
@@ -171,6 +182,13 @@ def test_the_figure_shows_the_ratios_of_the_table():
 def test_a_single_job_can_be_drawn():
     figure = qp.simulate([0], [0], plot=True).figure
     assert figure.axes[1].texts[0].get_text() == "the load cannot vary"
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 101, 5000])
+def test_percentiles_are_those_of_numpy(n):
+    response = np.random.default_rng(n).exponential(1, n).round(1)
+    expected = np.percentile(response, [50, 90, 95, 99])
+    assert summarise(response).percentiles == pytest.approx(expected, rel=1e-12)
 
 
 def test_autocorrelation_of_alternating_sizes():

@@ -15,6 +15,7 @@ from queueproof.inputs.traces.trace import (
     MISSING,
     SMALLEST,
     Trace,
+    counted,
     make_trace,
     out_of_range,
 )
@@ -35,7 +36,9 @@ def read_trace_arrays(
         (arrivals, sizes), stretch = _two_columns(table, columns), unit_ratio("", "")
     arrivals, sizes = _numbers(arrivals, "arrival time"), _numbers(sizes, "size")
     if len(arrivals) != len(sizes):
-        raise InputError(f"there are {len(arrivals):,} arrival times but {len(sizes):,} sizes")
+        raise InputError(
+            f"{counted(len(arrivals), 'arrival time')} but {counted(len(sizes), 'size')}"
+        )
     _refuse((sizes < 0) & (sizes != MISSING), "size", f"is negative; only {MISSING} means missing")
     return make_trace("the trace", arrivals[:first], sizes[:first], [], stretch)
 
@@ -75,8 +78,7 @@ def _numbers(column: Any, what: str) -> Array:
         raise InputError(f"the {what}s must be one row of numbers; {_SHAPES}")
     if values.dtype.kind in "OU":
         values = np.array([_exact(x, what, i) for i, x in enumerate(values.tolist())], object)
-        _refuse(abs(values) > LARGEST, what, f"is larger than {LARGEST:g}")
-        doubles = values.astype(float)
+        doubles = np.minimum(abs(values), 2 * LARGEST).astype(float)  # so that none overflows
     elif values.dtype.kind in "iuf":
         if what == "size" and values.dtype.kind == "f" and np.isnan(values).any():
             values = np.where(np.isnan(values), MISSING, values)

@@ -82,7 +82,8 @@ def read_trace_file(
             column.append(values if count <= SHORT else np.asarray(values, float))
     kind = object if count <= SHORT else float
     joined = [
-        np.concatenate(parts or [[]], dtype=kind, casting="unsafe") for parts in (arrivals, sizes)
+        np.concatenate(parts or [np.empty(0)], dtype=kind, casting="unsafe")
+        for parts in (arrivals, sizes)
     ]
     del arrivals, sizes
     return make_trace(source, joined[0], joined[1], layout.notes, layout.stretch)
