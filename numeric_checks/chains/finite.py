@@ -103,13 +103,19 @@ def _weights(rows: list[dict[int, Number]], rounded: Callable[[Number], Number])
 
 
 def _sparsest_first(rows: list[dict[int, Number]], sources: list[set[int]]) -> Iterator[int]:
-    """All states but one, in Markowitz's order. A cost is brought up to date when it comes up."""
-    waiting = [(len(row) * len(sources[k]), k) for k, row in enumerate(rows)]
+    """All states but one, in Markowitz's order. The caller removes each before it asks again."""
+    costs = {k: len(row) * len(sources[k]) for k, row in enumerate(rows)}
+    waiting = [(cost, k) for k, cost in costs.items()]
     heapq.heapify(waiting)
-    while len(waiting) > 1:
-        recorded, k = heapq.heappop(waiting)
-        cost = len(rows[k]) * len(sources[k])
-        if cost > recorded:
-            heapq.heappush(waiting, (cost, k))
-        else:
-            yield k
+    while len(costs) > 1:
+        cost, k = heapq.heappop(waiting)
+        if costs.get(k) != cost:
+            continue
+        del costs[k]
+        neighbours = sources[k].union(rows[k])
+        yield k
+        for i in neighbours:
+            cost = len(rows[i]) * len(sources[i])
+            if cost != costs[i]:
+                costs[i] = cost
+                heapq.heappush(waiting, (cost, i))

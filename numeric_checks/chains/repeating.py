@@ -147,7 +147,7 @@ class RepeatingLaw:
         i = self._index[phase]
         last = max(self._horizon, 4 * first) if end is None else end - 1
         marks = list(rising_levels(first, last))
-        bounds = [self._rest_from(f, phase, n, last) for n in marks]
+        bounds = [self._rest_from(f, phase, n, end) for n in marks]
         if end is None and not bounds[-1] <= max(bounds[:-1]) * arb(10) ** -100:
             if bounds[-1] * marks[-1] > bounds[-2] * marks[-2] * (1 - arb(10) ** -9):
                 raise Undefined("the expectation is infinite: its terms fall no faster than 1/n")
@@ -168,13 +168,13 @@ class RepeatingLaw:
             rest = arb(0)
         return total + arb(0, rest + size * self._tolerance)
 
-    def _rest_from(self, f: Observable, phase: Phase, n: int, last: int) -> arb:
+    def _rest_from(self, f: Observable, phase: Phase, n: int, end: int | None) -> arb:
         """A generous measure of the terms from level n to the next level that is looked at."""
         i = self._index[phase]
         tail = self._moments(fmpq(1), 0, n)[i]
         if tail.is_zero():
             return tail
-        levels = [m for m in range(n, min(n + 4, last + 1)) if not self._masses(m)[i].is_zero()]
+        levels = [m for m in range(n, min(n + 4, end or n + 4)) if not self._masses(m)[i].is_zero()]
         largest = max((abs(arb(f.value((m, phase)))).upper() for m in levels), default=arb(0))
         # A function that is zero here, such as an indicator, need not stay so.
         return (100 * tail * (arb(1) if largest.is_zero() else largest)).upper()

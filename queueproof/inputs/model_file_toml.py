@@ -20,8 +20,9 @@ _HINTS = {
     "[“”„‘’«»]": 'the line has curly quotes; use straight ones (")',
     "[\u00a0\u2000-\u200b\u202f\u3000]": "the line has a non-breaking or other special space",
     r'"[^"]*\\': _BACKSLASH,
+    "^```": "remove the Markdown fence",
     r"^\s*\[(transition|claim)\]": "write [[transition]] and [[claim]] with double brackets",
-    r"""=\s*(?!true|false)[^\s"'\[{][^"']*$""": 'formulas and ranges go in quotes, as in "0..inf"',
+    r"""^[^"']*=\s*(?!true|false)[^\s"'\[{][^"']*$""": "formulas and ranges go in quotes",
     r"""^[^"'=]*[^\x00-\x7f]""": "a key with letters outside ASCII goes in quotes",
 }
 _MOST_DOTS = 200  # tomllib's time and memory are quadratic in the parts of a dotted key
@@ -132,7 +133,7 @@ def parse_toml(text: str, path: str) -> Table:
         found = re.match(r"line (\d+)", where)
         number, line = lines[int(found[1]) - 1] if found else lines[-1]
         hints = (hint for sign, hint in _HINTS.items() if re.search(sign, line[:500]))
-        hint = next(hints, "" if found else "the file seems cut off")
+        hint = next(hints, "") if found else "the file seems cut off"
         place = f"{path}, {where.rstrip(')') if found else f'line {number}'}"
         message = f"{place}: not valid TOML ({cause[:1].lower()}{cause[1:200]})"
         raise InputError(f"{message}; {hint}" if hint else message) from None

@@ -25,11 +25,12 @@ def quoted(text: object) -> str:
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
-def is_infinity(value: object) -> bool:
+def is_infinity(value: Any) -> bool:
     """Whether the value is a spelling of plus infinity."""
     if isinstance(value, str):
         return value.strip().lower() in _INFINITY
-    return isinstance(value, numbers.Number) and value == math.inf
+    is_number = isinstance(value, numbers.Number)
+    return is_number and bool(value == math.inf)
 
 
 def read_number(value: Any, name: str) -> Fraction:

@@ -28,6 +28,7 @@ from queueproof.models.structure import Finite, Repeating, structure
 
 _GUARD_DIGITS = 5
 _ATTEMPTS = 4
+_MOST_STATES_TIMES_DIGITS = 4 * 10**8  # bounds the memory
 
 _Law = FiniteLaw | RepeatingLaw | TruncatedLaw
 
@@ -93,6 +94,7 @@ def stationary_value(
     wanted, point = mp.dps, tuple(sorted(values.items()))
     horizon_digits = _horizon_digits(model, formula, values)
     working = wanted + _GUARD_DIGITS
+    most_states = min(most_states, _MOST_STATES_TIMES_DIGITS // working)
     for _ in range(_ATTEMPTS):
         rules, law = _solve(model, point, working, horizon_digits, most_states)
         with working_digits(working + horizon_digits):
@@ -122,7 +124,7 @@ def _horizon_digits(model: ModelFile, formula: sp.Expr, values: Mapping[str, Fra
     return 20 + 10 * math.ceil(digits / 5 - 1 / 2)  # in steps, so that quantities share a law
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=2)  # a solved chain can be large
 def _solve(
     model: ModelFile,
     point: tuple[tuple[str, Fraction], ...],

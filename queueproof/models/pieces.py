@@ -190,11 +190,11 @@ def _levels_near_roots(coefficients: list[Number]) -> list[int]:
         floors = [(-polynomial[0] / polynomial[1]).floor()]
     else:
         with ctx.workprec(64 + 2 * polynomial.numer().height_bits()):
-            roots = [root.real for root, _ in polynomial.complex_roots() if abs(root.imag) < 1]
-            floors = [_midpoint(root).floor() for root in roots]
+            roots: Any = polynomial.complex_roots()
+            floors = [_midpoint(root.real).floor() for root, _ in roots if abs(root.imag) < 1]
     return [int(floor) + step for floor in floors for step in (-1, 0, 1, 2)]
 
 
 def _midpoint(x: arb) -> fmpq:
     mantissa, exponent = x.mid().man_exp()
-    return mantissa * fmpq(2) ** int(max(-(10**5), min(exponent, 10**5)))
+    return mantissa * fmpq(2) ** max(-(10**5), min(int(exponent), 10**5))

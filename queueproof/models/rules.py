@@ -71,7 +71,7 @@ class Rules:
             try:
                 if not when(state) or (rate := rate_in(state)) == 0:
                     continue
-                if rate.is_negative if self.symbolic else rate < 0:
+                if self._is_negative(rate):
                     raise NoValue(f"has the negative rate {_shown(rate)}")
                 target = self._target(state, updates)
             except NoValue as error:
@@ -96,6 +96,9 @@ class Rules:
             return pieces(formula, self.model.values_in(state), self.value_of)
         except InputError as error:
             raise TooLarge(f"{self.model.path}: in {_shown(formula)}, {error}") from None
+
+    def _is_negative(self, rate: Rate) -> bool:
+        return bool(rate.is_negative if self.symbolic else rate < 0)
 
     def _compile(self, formula: sp.Basic, transition: Transition) -> Compiled:
         """A condition or a new value, which may not depend on parameters that have no values."""
@@ -163,7 +166,8 @@ class Rules:
         return level, tuple(phase)
 
     def _high_levels(self, phase: Phase) -> HighLevels:
-        level, moves, obstacle = 0, {}, None
+        level, obstacle = 0, None
+        moves: dict[tuple[int, Phase], Rate] = {}
         for transition in self.model.transitions:
             first, move, rate, why = self._eventually(transition, phase)
             level, obstacle = max(level, first), obstacle or (why and f"{transition.place}: {why}")
@@ -186,7 +190,9 @@ class Rules:
             # Where a rate changes sign or vanishes is a threshold too.
             first = max(first, self.pieces(sp.Gt(rate, 0, evaluate=False), state)[-1][0])
             rate = _cancelled(rate)
-        value = None if rate.has(LEVEL) else rate if self.symbolic else self.value_of(rate)
+        value: Rate = None
+        if not rate.has(LEVEL):
+            value = rate if self.symbolic else self.value_of(rate)
         if value == 0:
             return first, None, 0, None
         new = self.model.values_in(state)
@@ -195,7 +201,7 @@ class Rules:
             first = max(first, start)
         if when is not sp.true:
             return first, None, 0, "its condition is not known to settle at high levels"
-        if value is None or value is sp.nan or (value.is_negative if self.symbolic else value < 0):
+        if value is None or value is sp.nan or self._is_negative(value):
             return first, None, 0, "its rate does not settle to a positive constant"
         move = self._fixed_move(new)
         if move is None:

@@ -8,7 +8,7 @@ position. `plain_text` echoes what was read, in a form that reads back to the sa
 >>> lam, mu = sp.symbols("lam mu", positive=True)
 >>> known = Vocabulary({"lam": lam, "mu": mu, "rho": lam / mu})
 >>> plain_text(read_formula("2λ²/(μ(1 − ρ))", known))
-'2*lam^2/(mu*(-lam/mu + 1))'
+'2*lam^2/(mu*(1 - lam/mu))'
 >>> plain_text(read_statement(r"\frac{\lambda}{\mu} \le \rho", known))
 'lam/mu <= lam/mu'
 """

@@ -49,9 +49,9 @@ def _items(node: Node) -> list[Node]:
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     limits.check_power(base, exponent)
-    if base.is_zero and exponent.is_negative:
+    if base == 0 and exponent.is_negative:
         raise InputError("this divides by zero")
-    if base.is_number and exponent.is_Rational and exponent.q > 1 and base.is_negative:
+    if exponent.is_Rational and exponent.q > 1 and base.is_negative:
         raise InputError("this takes a root of a negative number")
     return base**exponent
 
@@ -61,12 +61,24 @@ def _lazily(function: Any, *arguments: sp.Expr) -> sp.Expr:
     return function(*arguments, evaluate=all(x.is_Rational for x in arguments))
 
 
+def _cases(*pieces: tuple[sp.Expr, Boolean]) -> sp.Expr:
+    """A Piecewise as typed, but for comparisons of plain numbers, on which SymPy later trips."""
+    kept = []
+    for value, condition in pieces:
+        plain = (x for x in condition.atoms(Relational) if x.lhs.is_Number and x.rhs.is_Number)
+        condition = condition.xreplace({x: x.func(*x.args) for x in plain})
+        if condition is not sp.false:
+            kept.append((value, condition))
+    return sp.Piecewise(*kept, evaluate=False) if kept else sp.nan
+
+
 class Builder:
     """Builds the formulas and conditions of one text."""
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
         self._in_stationary = False
+        self._raised_to = sp.S.One  # the product of the exponents round the node in hand
 
     def formula(self, node: Node) -> sp.Expr:
         """The real formula that a node stands for."""
@@ -79,6 +91,8 @@ class Builder:
             limits.check_size(value)
         except InputError as error:
             raise Refusal(str(error), position(node)) from None
+        except TypeError:  # SymPy's answer to an inequality between numbers that are not real
+            value = sp.nan
         if value.has(sp.zoo, sp.nan, sp.I):
             raise Refusal("this has no real value", position(node))
         return value
@@ -191,7 +205,15 @@ class Builder:
         return factors
 
     def _power(self, node: Node) -> sp.Expr:
-        return _power(self.formula(node.children[0]), self.formula(node.children[2]))
+        # The exponent comes first, so that nested powers are refused before any of them is built.
+        outer, self._raised_to = self._raised_to, sp.S.One
+        exponent = self.formula(node.children[2])
+        self._raised_to = outer * (abs(exponent) if exponent.is_Rational else 1)
+        if self._raised_to > limits.LARGEST_POWER:
+            raise InputError(f"exponents go up to {limits.LARGEST_POWER} in size, all told")
+        base = self.formula(node.children[0])
+        self._raised_to = outer
+        return _power(base, exponent)
 
     def _root(self, node: Node) -> sp.Expr:
         order = self.formula(node.children[1])
@@ -218,6 +240,8 @@ class Builder:
         x = self.formula(items[0])
         if name in ("sqrt", "exp"):
             return _power(x, sp.S.Half) if name == "sqrt" else _power(sp.E, x)
+        if name == "log" and x.is_Rational and max(abs(x.p), x.q) > 10**400:
+            return sp.log(x, evaluate=False) if x > 0 else sp.nan  # SymPy would try to factor it
         return _lazily(sp.Abs, x) if name == "abs" else getattr(sp, name)(x)
 
     def _piecewise(self, inside: Node) -> sp.Expr:
@@ -231,7 +255,7 @@ class Builder:
             if condition.has(sp.Piecewise):
                 raise Refusal("a condition of Piecewise cannot hold another", position(pair[1]))
             pieces.append((value, condition))
-        return sp.Piecewise(*pieces, evaluate=False)
+        return _cases(*pieces)
 
     def _stationary(self, quantity: type[Stationary], inside: Node) -> sp.Expr:
         if self._in_stationary:
@@ -251,7 +275,7 @@ class Builder:
             raise InputError("the condition after | cannot hold a Piecewise")
 
         def mean(y: sp.Expr) -> sp.Expr:
-            restricted = sp.Piecewise((y, given), (0, True), evaluate=False)
+            restricted = _cases((y, given), (sp.S.Zero, sp.true))
             return Expectation(restricted) / Probability(given)
 
         return mean(x) if quantity is Expectation else mean(_power(x, sp.S(2))) - mean(x) ** 2

@@ -82,7 +82,7 @@ def parse(typed: str, vocabulary: Vocabulary) -> Node:
     if not found:
         raise Refusal("there is nothing to read", 0)
     try:
-        tree = _parser().parse(found)  # type: ignore[arg-type]
+        tree = _parser().parse(found)
     except UnexpectedToken as error:
         token = found[-1] if error.token.type == "$END" else error.token
         shown = quoted(typed[token.start_pos : token.end_pos])
@@ -90,7 +90,7 @@ def parse(typed: str, vocabulary: Vocabulary) -> Node:
             raise Refusal(f"the text seems cut off after {shown}", position(token)) from None
         cause = "arguments are given by name" if "KEY" in error.expected else "something is missing"
         raise Refusal(f"{shown} is out of place, or {cause}", position(token)) from None
-    waiting = [(tree, 0)]
+    waiting: list[tuple[Node, int]] = [(tree, 0)]
     while waiting:
         node, depth = waiting.pop()
         if depth > 4 * DEEPEST:
@@ -117,13 +117,13 @@ def _refuse_ambiguity(node: Node, typed: str, latex: bool) -> None:
                 continue
             gap = typed[edge(left, -1).end_pos : position(right)]
             if before is not None and kind(before) == "OVER":
-                cause: str | None = "a/b c may mean a/(b*c) or (a/b)*c; add brackets or *"
+                doubt: str | None = "a/b c may mean a/(b*c) or (a/b)*c; add brackets or *"
             elif not latex and re.search(r"[\n\r\u2028\u2029]", gap):
-                cause = "a line break may hide a fraction bar; write / or *"
+                doubt = "a line break may hide a fraction bar; write / or *"
             else:
-                cause = _doubt_about_neighbours(left, right, touching=not gap and not latex)
-            if cause:
-                raise Refusal(f"ambiguous: {cause}", position(right))
+                doubt = _doubt_about_neighbours(left, right, touching=not gap and not latex)
+            if doubt:
+                raise Refusal(f"ambiguous: {doubt}", position(right))
 
 
 def _doubt_about_neighbours(left: Node, right: Node, *, touching: bool) -> str | None:

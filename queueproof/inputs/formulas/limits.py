@@ -19,6 +19,7 @@ MOST_TERMS = 10**6  # if multiplied out
 MOST_PARTS = 50_000  # with abbreviations written out
 TALLEST_TOWER = 3  # exponents within exponents
 _MOST_DIGITS_UNDER_ROOT = 200
+_TOO_MANY_DIGITS = "numbers may have {} digits at most"
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ def _monomials(degree: float, letters: int) -> int:
 @lru_cache(maxsize=20_000)
 def _bulk(formula: sp.Basic) -> _Bulk:
     if formula.is_Rational:
-        if _digits(formula) > MOST_DIGITS:
-            raise InputError(f"numbers may have {MOST_DIGITS} digits at most")
+        _at_most(_digits(formula), MOST_DIGITS, _TOO_MANY_DIGITS)
         return _Bulk()
     inner = [_bulk(part) for part in formula.args]
     degree, terms, letters = 1.0, 1, frozenset([formula])
@@ -57,7 +57,7 @@ def _bulk(formula: sp.Basic) -> _Bulk:
     elif formula.is_Pow and formula.exp.is_Rational:
         base, times = inner[0], abs(formula.exp)
         _at_most(times, LARGEST_POWER, "exponents go up to {} in size")
-        degree = base.degree * float(times)
+        degree = max(base.degree, 1) * float(times)
         expanded = min(
             _monomials(int(times), min(base.terms, 1000) - 1), _monomials(degree, len(base.letters))
         )
@@ -92,7 +92,7 @@ def check_product(factors: list[sp.Expr]) -> None:
     """Refuse a product whose numbers would take long to multiply."""
     numbers = [x for factor in factors for x in sp.Mul.make_args(factor)]
     digits = sum(_digits(x) for x in numbers if x.is_Rational)
-    _at_most(digits / 4, MOST_DIGITS, "numbers may have {} digits at most")
+    _at_most(digits / 4, MOST_DIGITS, _TOO_MANY_DIGITS)
     _check_roots([x.as_base_exp() for x in numbers if x.is_Pow])
 
 
@@ -100,7 +100,7 @@ def check_sum(terms: list[sp.Expr]) -> None:
     """Refuse a sum whose numbers would take long to add."""
     denominators = {x.as_coeff_Mul(rational=True)[0].q for x in terms}
     digits = sum(math.log10(int(q)) for q in denominators)
-    _at_most(digits / 25, MOST_DIGITS, "numbers may have {} digits at most")
+    _at_most(digits / 25, MOST_DIGITS, _TOO_MANY_DIGITS)
 
 
 def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
@@ -120,16 +120,12 @@ def check_power(base: sp.Expr, exponent: sp.Expr) -> None:
             ]
             number = term.as_coeff_Mul()[0]
         digits = sum(_digits(b) * abs(e.as_coeff_Mul()[0]) for b, e in powers if b.is_Rational)
-        _at_most(digits * times, MOST_DIGITS, "numbers may have {} digits at most")
+        _at_most(digits * times, MOST_DIGITS, _TOO_MANY_DIGITS)
         _check_roots([(b, e * number) for b, e in powers])
-        if base.is_number and not base.is_Rational and term.is_number and not base.is_zero:
+        if base.is_number and term.is_number and not term.is_Rational:
             size = abs(base.evalf(5))
             if size.is_Float and size:
-                _at_most(
-                    abs(sp.log(size)) * times / math.log(10),
-                    MOST_DIGITS,
-                    "numbers may have {} digits at most",
-                )
+                _at_most(abs(sp.log(size)) * times / math.log(10), MOST_DIGITS, _TOO_MANY_DIGITS)
 
 
 def _check_roots(powers: list[tuple[sp.Expr, sp.Expr]]) -> None:

@@ -20,14 +20,15 @@ def plain_text(formula: sp.Basic, vocabulary: Vocabulary | None = None) -> str:
 
     >>> x = sp.Symbol("x")
     >>> plain_text(sp.Eq(x**2, sp.Max(1, x)) | (x < 0))
-    'x^2 == max(1, x) or x < 0'
+    'x < 0 or x^2 == max(1, x)'
     """
     return _Printer(vocabulary or Vocabulary()).doprint(formula)
 
 
 class _Printer(StrPrinter):
     def __init__(self, vocabulary: Vocabulary) -> None:
-        super().__init__()
+        # Sorting terms would evaluate constants, at a cost exponential in their nesting.
+        super().__init__({"order": "none"})
         self._vocabulary = vocabulary
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:

@@ -55,6 +55,13 @@ _PIECE = re.compile(
     r"|\\[A-Za-z]+|\\.|.",
     re.DOTALL,
 )
+_CASES = {
+    re.compile(r"\\begin\{d?cases\}"): " Piecewise((",
+    re.compile(r",? ?& ?(?:\\(?:text|mbox)\{ ?(?:if|for|when) ?\})?"): ",",
+    re.compile(r"\\(?:text|mbox)\{ ?(?:otherwise|else)[ .,]?\}"): " True",
+    re.compile(r"[,.;]?\s?(?:\\\\\s*)?\\end\{d?cases\}"): "))",
+    re.compile(r"[,;]?\s?\\\\"): "),(",
+}
 _SCRIPTS = {"<super>": ("^{", "}"), "<sub>": ("_{", "}")}
 _HINTS = {
     "‘’“”„«»": "is a curly quote, which has no place in a formula",
@@ -77,7 +84,7 @@ def rewrite(typed: str) -> Source:
     r"""The typed text in the small alphabet.
 
     >>> rewrite(r"\lambda² − \mathrm{idle}").text
-    'λ^{2} -  idle'
+    ' λ^{2} -  idle'
     """
     pieces: list[tuple[str, int]] = []
     closing, script = "", ""
@@ -99,9 +106,15 @@ def rewrite(typed: str) -> Source:
 
 def _pieces(typed: str, offset: int) -> list[tuple[str, str, int]]:
     """Each command or character: its plain form, whether it is raised or lowered, its place."""
-    pieces = []
-    for match in _PIECE.finditer(typed):
-        piece, position = match[0], offset + match.start()
+    pieces, at = [], 0
+    cases = _CASES if "cases}" in typed else {}
+    while match := _PIECE.match(typed, at):
+        piece, position = match[0], offset + at
+        if markup := next(filter(None, (pattern.match(typed, at) for pattern in cases)), None):
+            pieces.append((cases[markup.re], "", position))
+            at = markup.end()
+            continue
+        at = match.end()
         if match["wrapper"]:
             continue
         plain = _PLAIN.get(piece)
