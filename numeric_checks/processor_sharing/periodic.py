@@ -113,8 +113,7 @@ class Modes:
         u[:, self.modes] = 1 / theta
         for power in (1, 2):
             source = power * lag * u
-            u = self._solve(factors, source)
-            u += self._solve(factors, source - self._apply(theta, u))
+            u = self._refined(theta, factors, source)
             found.append(u[states].sum(axis=1))
             if self.harmonics:
                 # What the outermost modes would pass on is lost, and must not be felt at the start.
@@ -167,6 +166,16 @@ class Modes:
     def _solve(self, factors: _Factors, source: NDArray) -> NDArray:
         lu, pivots, half = factors
         return zgbtrs(lu, half, half, source.reshape(-1, 1), pivots)[0].reshape(source.shape)
+
+    def _refined(self, theta: complex, factors: _Factors, source: NDArray) -> NDArray:
+        """The factors lose as many digits as the rates exceed theta; residuals restore them."""
+        u = self._solve(factors, source)
+        for _ in range(12):
+            correction = self._solve(factors, source - self._apply(theta, u))
+            u += correction
+            if abs(correction).max() <= 1e-12 * abs(u).max():
+                return u
+        raise OutOfReach("the rates are too large for doubles")
 
     def _apply(self, theta: complex, u: NDArray) -> NDArray:
         """(theta - L) u from differences between states, so that large rates do not cancel."""

@@ -13,7 +13,8 @@ from functools import lru_cache
 from flint import arb
 from mpmath import mp, mpf
 
-from numeric_checks.methods.precision import Result, to_arb, to_mpf
+from numeric_checks.errors import OutOfReach
+from numeric_checks.methods.precision import Estimate, Result, to_arb, to_mpf
 from numeric_checks.processor_sharing import constant_rates
 from numeric_checks.processor_sharing.expressions import Branches, Rate, plain, tolerance, varies
 from numeric_checks.processor_sharing.rates import (
@@ -58,7 +59,7 @@ def sojourn_mean(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction, eta: int = 1
 
 def sojourn_variance(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction, eta: int = 1) -> Result:
     """Var T_eta(x) for a virtual job, not multiplied by eta."""
-    return _moments(lam, mu, q0, x, eta, False, mp.prec)[1]
+    return _if_reached(_moments(lam, mu, q0, x, eta, False, mp.prec)[1])
 
 
 def tagged_mean(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction, eta: int = 1) -> Result:
@@ -68,7 +69,13 @@ def tagged_mean(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction, eta: int = 1)
 
 def tagged_variance(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction, eta: int = 1) -> Result:
     """Var T_eta(x) for a tagged job."""
-    return _moments(lam, mu, q0, x, eta, True, mp.prec)[1]
+    return _if_reached(_moments(lam, mu, q0, x, eta, True, mp.prec)[1])
+
+
+def _if_reached(variance: Result) -> Result:
+    if isinstance(variance, Estimate) and not variance.digits:
+        raise OutOfReach("the variance is too small beside the squared mean")
+    return variance
 
 
 @lru_cache(maxsize=1024)

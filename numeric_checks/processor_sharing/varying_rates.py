@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -28,7 +29,7 @@ _ALIASING = 42.0  # the damping weights the value one period on by exp(-42)
 _LOWEST_CUTOFF = 125.0  # times 1/x: a filter that ends here is blind to the corner at size 0
 _MOST_TERMS = 8000
 _ROUNDING = 2e-15
-_AIM = 3e-12
+_AIM = 2e-12
 
 
 def moments(
@@ -43,8 +44,21 @@ def moments(
     if not (fluid < 1e60 and x > 1e-60):
         raise OutOfReach("the sojourn time is beyond the range of doubles")
     job = Job(lam, mu, jobs, float(x), eta, tagged, float(early) / float(x / 4))
-    (delay, square), (delay_error, square_error) = _invert(_transform(job, float(fluid)), job)
-    mean = job.slowdown * job.x + delay
+    transform = _transform(job, float(fluid))
+    # Growth in x takes up damping, and leaves less for the period.
+    found = _inverted(transform, 4 + 2 * min(math.ceil(transform.growth * job.x / 4 - 0.3), 4))
+    if found[1].digits < 10 and not transform.spent:
+        # The variance was lost beside the squared delay, so centre the delay on the mean.
+        with suppress(OutOfReach):
+            centred = replace(job, slowdown=float(found[0].value) / job.x)
+            again = _inverted(_transform(centred, float(fluid)), 14)
+            found = min(found, again, key=lambda pair: pair[1].error)
+    return found
+
+
+def _inverted(transform: Marching | Modes, turns: int) -> tuple[Estimate, Estimate]:
+    (delay, square), (delay_error, square_error) = _fourier_sum(transform, turns)
+    mean = transform.job.slowdown * transform.job.x + delay
     return (
         Estimate(mpf(mean), mpf(delay_error + _ROUNDING * (abs(mean) + abs(delay)))),
         Estimate(mpf(square - delay**2), mpf(square_error + 2 * abs(delay) * delay_error)),
@@ -69,10 +83,10 @@ def _transform(job: Job, typical: float) -> Marching | Modes:
         horizon *= 1.3
 
 
-def _invert(transform: Marching | Modes, job: Job) -> tuple[NDArray, NDArray]:
-    """Sum the series under a smooth filter, and lengthen it until shorter filters agree."""
-    x = job.x
-    period = x * (4 + 2 * min(int(transform.growth * x), 4))  # growth leaves less room for damping
+def _fourier_sum(transform: Marching | Modes, turns: int) -> tuple[NDArray, NDArray]:
+    """Sum the series of period turns*x under a filter, lengthened until shorter filters agree."""
+    job, x = transform.job, transform.job.x
+    period = turns * x
     abscissa, spacing = _ALIASING / period + transform.growth, 2 * math.pi / period
     fewest = _LOWEST_CUTOFF / x / spacing
     count = int(max(1.25 * fewest, 2 * transform.ripple / spacing))
@@ -80,7 +94,7 @@ def _invert(transform: Marching | Modes, job: Job) -> tuple[NDArray, NDArray]:
         raise OutOfReach("the rates oscillate too fast for the length of this job")
     samples: list[NDArray] = []
     while True:
-        k, turns = np.arange(count), round(period / x)
+        k = np.arange(count)
         samples += [transform.at(complex(abscissa, j * spacing)) for j in k[len(samples) :]]
         weights = np.exp(2j * np.pi * (k % turns) / turns) * np.where(k, 2, 1)
         terms = weights[:, None] * np.array(samples) * (math.exp(abscissa * x) / period)
