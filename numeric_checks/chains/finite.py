@@ -8,7 +8,7 @@ has a small relative error. States with the fewest neighbours go first, to keep 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from flint import arb, ctx, fmpq
 from mpmath import mp
@@ -73,18 +73,12 @@ def _suits_fractions(rows: list[dict[int, Number]]) -> bool:
 
 def _weights(rows: list[dict[int, Number]], rounded: Callable[[Number], Number]) -> list[Number]:
     """A stationary measure of an irreducible chain. `rows` is used up."""
-    sources: list[set[int]] = [set() for _ in rows]
-    for i, row in enumerate(rows):
-        for j in row:
-            sources[j].add(i)
-    removed, updates = [], 0
-    for k in _sparsest_first(rows, sources):
+    removed = []
+    for k, sources in _plan([set(row) for row in rows]):
         onward = [(j, rounded(rate)) for j, rate in rows[k].items()]
+        rows[k].clear()
         outflow = sum(rate for _, rate in onward)
-        shares = [(i, rounded(rows[i].pop(k) / outflow)) for i in sources[k]]
-        updates += len(shares) * len(onward)
-        if updates > _MOST_UPDATES:
-            raise OutOfReach("the chain has too many states that are closely linked")
+        shares = [(i, rounded(rows[i].pop(k) / outflow)) for i in sources]
         for i, share in shares:
             row = rows[i]
             for j, rate in onward:
@@ -92,9 +86,6 @@ def _weights(rows: list[dict[int, Number]], rounded: Callable[[Number], Number])
                     row[j] += share * rate
                 elif j != i:
                     row[j] = share * rate
-                    sources[j].add(i)
-        for j, _ in onward:
-            sources[j].remove(k)
         removed.append((k, shares))
     weights = [rounded(fmpq(1))] * len(rows)
     for k, shares in reversed(removed):
@@ -102,20 +93,34 @@ def _weights(rows: list[dict[int, Number]], rounded: Callable[[Number], Number])
     return weights
 
 
-def _sparsest_first(rows: list[dict[int, Number]], sources: list[set[int]]) -> Iterator[int]:
-    """All states but one, in Markowitz's order. The caller removes each before it asks again."""
-    costs = {k: len(row) * len(sources[k]) for k, row in enumerate(rows)}
-    waiting = [(cost, k) for k, cost in costs.items()]
-    heapq.heapify(waiting)
+def _plan(targets: list[set[int]]) -> list[tuple[int, tuple[int, ...]]]:
+    """All states but one in Markowitz's order, each with those that lead to it when it goes.
+
+    This needs no arithmetic, so a chain that would take too long is refused early.
+    """
+    sources: list[set[int]] = [set() for _ in targets]
+    for i, row in enumerate(targets):
+        for j in row:
+            sources[j].add(i)
+    costs = {k: len(row) * len(sources[k]) for k, row in enumerate(targets)}
+    waiting = sorted((cost, k) for k, cost in costs.items())
+    plan, updates = [], 0
     while len(costs) > 1:
         cost, k = heapq.heappop(waiting)
         if costs.get(k) != cost:
             continue
-        del costs[k]
-        neighbours = sources[k].union(rows[k])
-        yield k
-        for i in neighbours:
-            cost = len(rows[i]) * len(sources[i])
+        updates += costs.pop(k)
+        if updates > _MOST_UPDATES:
+            raise OutOfReach("the chain has too many states that are closely linked")
+        for links, others in ((targets, sources[k]), (sources, targets[k])):
+            for i in others:
+                links[i] |= links[k]
+                links[i] -= {i, k}
+        for i in sources[k] | targets[k]:
+            cost = len(targets[i]) * len(sources[i])
             if cost != costs[i]:
                 costs[i] = cost
                 heapq.heappush(waiting, (cost, i))
+        plan.append((k, tuple(sources[k])))
+        sources[k] = targets[k] = set()
+    return plan
