@@ -47,10 +47,8 @@ def average(profile: Profile, work: Work) -> list[Estimate]:
     branches = ((Fraction(1), work.mean),) if isinstance(work, Erlang) else work.branches
 
     def mixture(entry: int) -> arb:
-        return sum(
-            to_arb(p / mean) * profile.transform(acb(1 / to_arb(mean)))[entry].real
-            for p, mean in branches
-        )
+        terms = (to_arb(p / m) * profile.transform(acb(1 / to_arb(m)))[entry] for p, m in branches)
+        return sum(terms, acb(0)).real
 
     return [sharpen(partial(mixture, entry)) for entry in range(len(profile.transform(acb(1))))]
 
@@ -96,7 +94,7 @@ def coefficient(series: Callable[[acb], list[acb]], n: int, digits: int, head: i
             return [weight * f for f in series(radius * (acb(k) / n).exp_pi_i())]
 
         if n <= head + 10 * digits:
-            sums = [sum(column) for column in zip(*map(term, range(n + 1)), strict=True)]
+            sums = [sum(column, acb(0)) for column in zip(*map(term, range(n + 1)), strict=True)]
         else:
             sums = laplace.filtered_sum(term, 3 * digits // 2, head)
         return [total.real / (n * radius**n) for total in sums]

@@ -75,7 +75,7 @@ def _mean(model: Model, work: Work, dx: Fraction, digits: int) -> Estimate:
             return confirm(lambda digits: _fixed_mean(model, work.size, dx, digits))[0]
         branches = work.branches
         return sharpen(
-            lambda: sum(to_arb(p) * _exponential_mean(model, mean, dx) for p, mean in branches),
+            lambda: sum((to_arb(p) * _exponential_mean(model, m, dx) for p, m in branches), arb(0)),
             most_extra=200,
         )
 
@@ -94,7 +94,7 @@ def _fixed_mean(model: Model, w: Fraction, dx: Fraction, digits: int) -> list[ar
 
 def _exponential_mean(model: Model, mean: Fraction, dx: Fraction) -> arb:
     allowance = arb(1, to_arb(+mp.eps))  # for the cut series, which is 15 digits smaller
-    with working_digits(mp.dps + 15):
+    with working_digits(mp.dps + 15 + len(str(mean // dx))):
         u = acb(-to_arb(dx / mean)).exp()
         return (to_arb(mean) * (1 - u) * _drifts(model, dx, mean, dx / mean)(u)).real * allowance
 
@@ -102,19 +102,21 @@ def _exponential_mean(model: Model, mean: Fraction, dx: Fraction) -> arb:
 def _drifts(model: Model, dx: Fraction, w: Fraction, damping: Fraction) -> Callable[[acb], acb]:
     """u -> sum_m u^m E[mu in force after m steps], from state 0, for |u| <= exp(-damping)."""
     q, digits = _exact(model), mp.dps
+    wanted = digits
     if _has_equal_eigenvalues(q):
         # Killing at negligible rates parts them, at the price of ill-conditioned eigenvectors.
         for i in model.states:
             q[i, i] -= fmpq(i + 1, 10**digits * math.ceil(max(model.mu) * w))
-        digits *= len(model.q) + 1
+        digits *= 2 * len(model.q)
     with working_digits(digits + 10):
-        thetas, right, left = _diagonalise(q)
+        thetas, right, left = _diagonalise(q, wanted)
         factors = [
             [_no_record(mu, sigma, dx, theta, damping) for theta in thetas]
             for mu, sigma in zip(model.mu, model.sigma, strict=True)
         ]
 
     def at(u: acb) -> acb:
+        u = u.mid()  # its radius would be blown up by eigenvectors that cancel exactly
         with working_digits(digits + 10):
             modes = [[right[i, e] * f(u) for e, f in enumerate(factors[i])] for i in model.states]
             renewal = acb_mat(modes) * left
@@ -158,10 +160,12 @@ def _has_equal_eigenvalues(q: fmpq_mat) -> bool:
     return polynomial.gcd(polynomial.derivative()).degree() > 0
 
 
-def _diagonalise(q: fmpq_mat) -> tuple[list[acb], acb_mat, acb_mat]:
-    """theta, R and R^-1 with Q = R diag(theta) R^-1."""
-    try:
-        thetas, right = acb_mat(q).eig(right=True)
-        return thetas, right, right.inv()
-    except (ValueError, ZeroDivisionError):
-        raise OutOfReach("the eigenvalues of the generator are too close to part") from None
+def _diagonalise(q: fmpq_mat, digits: int) -> tuple[list[acb], acb_mat, acb_mat]:
+    """theta, R and R^-1, such that R diag(theta) R^-1 is Q to `digits` digits."""
+    thetas, right = acb_mat(q).eig(right=True, algorithm="approx")
+    left, size = right.inv(nonstop=True), range(len(thetas))
+    residual = acb_mat([[right[i, e] * thetas[e] for e in size] for i in size]) * left - acb_mat(q)
+    allowed = arb(max(map(abs, q.entries()))) / 10**digits
+    if not all(abs(entry) < allowed for entry in residual.entries()):
+        raise OutOfReach("the eigenvalues of the generator are too close to part")
+    return thetas, right, left

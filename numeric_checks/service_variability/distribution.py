@@ -8,10 +8,10 @@ from functools import partial
 
 from flint import acb, arb
 
-from numeric_checks.errors import OutOfReach, Undefined
+from numeric_checks.errors import Undefined
 from numeric_checks.methods.precision import Estimate, Result, to_arb
 from numeric_checks.service_variability.averaging import Profile, average
-from numeric_checks.service_variability.balls import sharpen, to_estimate
+from numeric_checks.service_variability.balls import sharpen
 from numeric_checks.service_variability.kinks import atom_weight, kinks_near
 from numeric_checks.service_variability.model import Matrix, Model, Vector, checked_model, seen_from
 from numeric_checks.service_variability.moments import service_moment
@@ -48,6 +48,8 @@ def service_cdf(
             )
         if x <= min(model.mu) * least:
             return _atom(model, ends, work, x)
+        if isinstance(work, Pareto) and model.is_uniform and j is None:
+            return sharpen(lambda: _chance_up_to(x / model.mu[0], work))
     if isinstance(work, Deterministic):
         if model.is_uniform and j is None:
             return sharpen(lambda: _normal_cdf(model.mu[0], model.sigma[0], least, x))
@@ -131,17 +133,18 @@ def _cdf_by_inversion(model: Model, ends: Sequence[int], work: Work, x: Fraction
         where = tilted(model, work, transform, partial(drop_rates, ends))
         return average(Profile(transform, where, has_delays=True), work)[0]
 
-    # As a function of w the atom is a step down at x/mu, which is taken out and put back exactly.
+    # As a function of w the atom is a step down at x/mu, which is replaced by its mean.
     step = x / model.mu[0]
 
-    def without_atom(s: acb) -> list[acb]:
-        return [transform(s)[0] + atom_weight(model, x, ends) * (-s * to_arb(step)).expm1() / s]
+    def levelled(s: acb) -> list[acb]:
+        change = _chance_up_to(step, work) + (-s * to_arb(step)).expm1()
+        return [transform(s)[0] + atom_weight(model, x, ends) * change / s]
 
-    (rest,) = average(Profile(without_atom, model.singularities(), True, kinks), work)
-    chance = arb(int(least <= step))
-    if isinstance(work, Pareto) and least <= step:
-        chance = -(to_arb(work.shape) * to_arb(least / step - 1).log1p()).expm1()
-    found = to_estimate(to_arb(rest) + atom_weight(model, x, ends) * chance)
-    if not found.digits:
-        raise OutOfReach("the probability is too small to find so near a kink")
-    return found
+    return average(Profile(levelled, model.singularities(), has_delays=True, kinks=kinks), work)[0]
+
+
+def _chance_up_to(size: Fraction, work: Work) -> arb:
+    """P(W <= size), for fixed or Pareto work."""
+    if isinstance(work, Pareto) and work.scale <= size:
+        return -(to_arb(work.shape) * to_arb(work.scale / size - 1).log1p()).expm1()
+    return arb(int(least_size(work) <= size))

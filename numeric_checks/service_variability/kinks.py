@@ -59,20 +59,22 @@ def kinks_near(model: Model, x: Fraction, ends: Sequence[int], w: Fraction) -> l
     """The kinks near w of the distribution function at x, once its atom is taken out."""
     kinks = []
     for i in model.states:
-        mu, sigma = model.mu[i], model.sigma[i]
-        if (
-            _alike(model, i)[0] == i
-            and abs(x / mu - w) < _NEAR * w
-            and sigma**2 < _SHARP * mu**2 * w
-        ):
-            height = 1 / w
-            while not _gap(Stopped(model, acb(0, to_arb(height))), i) > 16 * to_arb(
-                model.fastest_rate
-            ):
+        if _alike(model, i)[0] == i and _obstructs(model, i, x, w):
+            height, needed = 1 / w, 16 * to_arb(model.fastest_rate)
+            while not _gap(Stopped(model, acb(0, to_arb(height))), i) > needed:
                 height *= 2
             if height * w < math.pi * _MOST_TERMS:
-                kinks.append(Kink(x / mu, height, _delayed_part(model, x, ends, i)))
+                kinks.append(Kink(x / model.mu[i], height, _delayed_part(model, x, ends, i)))
     return kinks
+
+
+def _obstructs(model: Model, i: int, x: Fraction, w: Fraction) -> bool:
+    """Whether the kink of state i is near, sharp, and made by paths that are not too rare."""
+    mu, sigma = model.mu[i], model.sigma[i]
+    if abs(x / mu - w) >= _NEAR * w or sigma**2 >= _SHARP * mu**2 * w:
+        return False
+    alike = model.restricted(_alike(model, i))
+    return x * min(-sum(row) for row in alike.q) < 10 * mp.dps
 
 
 def _alike(model: Model, i: int) -> list[int]:
@@ -184,5 +186,6 @@ def _gregory(size: int) -> list[arb]:
     """The coefficients of 1/log(1 + y) - 1/y."""
     series = [arb(1)]
     for n in range(1, size + 1):
-        series.append(sum((-1) ** (k + 1) * series[n - k] / (k + 1) for k in range(1, n + 1)))
+        terms = ((-1) ** (k + 1) * series[n - k] / (k + 1) for k in range(1, n + 1))
+        series.append(sum(terms, arb(0)))
     return series[1:]

@@ -103,7 +103,7 @@ class Model:
             return Singularities(abscissa)
         slope = 1 / math.tan(math.pi / self.longest_cycle)
         z = 2 * self.fastest_rate
-        disc = float(min(max(self.mu) * z + (max(self.sigma) * z) ** 2 / 2, 10**300))
+        disc = float(min(max(self.mu) * z + (max(self.sigma) * z) ** 2 / 2, Fraction(10**300)))
         if disc < -slope * abscissa:
             return Singularities(abscissa, height=disc)
         return Singularities(abscissa, height=-slope * float(abscissa), slope=slope)

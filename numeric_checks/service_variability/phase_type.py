@@ -41,11 +41,12 @@ class Resolvent:
 
     def __init__(self, model: Model, shifts: Sequence[acb]) -> None:
         q, killing, _, _ = _balls(model, ctx.prec)
-        self._rates = rates = [list(row) for row in q]
+        rates: list[list[arb | acb]] = [list(row) for row in q]
+        self._rates = rates
         exits = [shift + rate for shift, rate in zip(shifts, killing, strict=True)]
         self.pivots: Column = []
         for k in model.states:
-            self.pivots.append(sum(rates[k][k + 1 :], exits[k]))
+            self.pivots.append(exits[k] + sum(rates[k][k + 1 :]))
             for i in model.states[k + 1 :]:
                 if not rates[i][k].is_zero():
                     rates[i][k] = share = rates[i][k] / self.pivots[k]

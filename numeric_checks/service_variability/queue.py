@@ -128,7 +128,7 @@ def _mean_left_behind(model: Model, work: Work, lam: Fraction, precision: int) -
         z, null = _inner_root(model, work, lam)
         rows += equations((z * v - one) * null, zero * ones, zero * ones)
     rows += equations(zero * ones, ones, zero * ones)
-    return sum(_solve(rows)[-size:])
+    return sum(_solve(rows)[-size:], arb(0))
 
 
 def _inner_root(model: Model, work: Work, lam: Fraction) -> tuple[arb, arb_mat]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, partial
 
-from flint import acb, arb
+from flint import acb, acb_mat, arb
 from mpmath import mp
 
 from numeric_checks.errors import OutOfReach
@@ -54,7 +54,7 @@ def steep_cdf(model: Model, w: Fraction, x: Fraction) -> Estimate | None:
         """For Re s > 0 the transform of P(X(w) > x); for Re s < 0, of -P(X(w) <= x), two-sided."""
         law = Stopped(model, s)
         reach = law.reach(to_arb(x))
-        return sum(reach[0, j] * p for j, p in enumerate(law.positive(model.states)))
+        return (reach * acb_mat([[p] for p in law.positive(model.states)]))[0, 0]
 
     def bound(side: int, tilt: int) -> arb:
         shifts = partial(drop_rates, model.states)

@@ -187,7 +187,7 @@ def _arrays(model: Model) -> Arrays:
 
     rates = [-model.q[i][i] for i in model.states]
     chances = [
-        [sum(max(q, 0) for q in row[: j + 1]) / rate if rate else 1 for j in model.states]
+        [sum(q for q in row[: j + 1] if q > 0) / rate if rate else 1 for j in model.states]
         for row, rate in zip(model.q, rates, strict=True)
     ]
     mu, sigma = np.array(model.mu, float), np.array(model.sigma, float)
