@@ -37,7 +37,8 @@ def diffusion_variance(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction) -> mpf
     """Var T1(x), in every regime.
 
     The result is an `Estimate`, perhaps of fewer digits, if lam = mu varies over a critical
-    stretch, or if the fluid touches 0 so often that the digits in force cost too much.
+    stretch, or if the fluid touches 0 so often that the digits in force cost too much. Only some
+    four digits are reached if such a stretch follows an overload at once, or two follow it.
     """
     return _solved(lam, mu, q0, x, mp.prec)[1]
 
@@ -122,11 +123,13 @@ def _spell_moments(spell: list[_Period], bits: int) -> _Moments:
     if critical == spell[:1] and len(spell) <= 2:
         after = reduce(gather, spell[1] if spell[1:] else [], _QUIET)
         return varying_area_moments([part.stretch for part in spell[0]], after, bits - 16)
-    # Noise is carried into or beyond a critical stretch whose rates vary. Hold the rates
-    # constant over ever shorter slices; the error then falls at least as fast as their length.
-    coarse, fine = (_carried(_legs(spell, slices), 24) for slices in (6, 12))
-    gap = max(abs(coarse[i] / fine[i] - 1).upper() for i in (0, 1))
-    return fine[0], fine[1], (gap + fine[2] + arb(2) ** -20).upper()
+    # Noise is carried into or beyond a critical stretch whose rates vary. Hold the rates constant
+    # over ever shorter slices, and extrapolate: the error is quadratic in their length.
+    rough, coarse, fine = (_carried(_legs(spell, slices), 24) for slices in (4, 8, 16))
+    best = [(4 * fine[i] - coarse[i]) / 3 for i in (0, 1)]
+    gaps = [abs((4 * coarse[i] - rough[i]) / 3 / best[i] - 1) for i in (0, 1)]
+    gaps += [abs(coarse[i] / fine[i] - 1) / 16 for i in (0, 1)]
+    return best[0], best[1], (2 * max(gap.upper() for gap in gaps) + fine[2] + 1e-6).upper()
 
 
 def _carried(legs: list[Leg], bits: int) -> _Moments:

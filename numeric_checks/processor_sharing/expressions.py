@@ -19,7 +19,7 @@ from numeric_checks.methods.precision import spread
 from numeric_checks.processor_sharing.polynomials import RIGHT, sign_runs, size, trimmed
 
 Expression: TypeAlias = Any  # a SymPy expression in t; SymPy is imported only when one is met
-Rate: TypeAlias = Fraction | int | Expression
+Rate: TypeAlias = Any  # a Fraction, or an Expression
 
 # The last bits of the working precision are not trusted to tell a number from zero.
 NOISY_BITS = 40
@@ -97,6 +97,10 @@ def value(rate: Rate, t: Any) -> Any:
         return _log(parts[0])
     if kind in ("exp", "sin", "cos"):
         return getattr(parts[0], kind)()
+    if kind in ("re", "im"):  # SymPy writes Abs(exp(t)) with these, not knowing that t is real
+        return parts[0] if kind == "re" else arb(0)
+    if kind in ("cosh", "sinh"):
+        return (parts[0].exp() + (1 if kind == "cosh" else -1) * (-parts[0]).exp()) / 2
     raise Undefined(f"a rate must be a real formula in t, which {rate} is not")
 
 
@@ -158,7 +162,7 @@ def fit(rate: Rate, start: arb, end: arb) -> Fit | None:
         return Fit(arb_poly([value(rate, middle).mid()]), arb(0))
     terms = ctx.prec // 2
     with series_terms(terms):
-        balls = value(rate, arb_series([middle, half])).coeffs()
+        balls = (value(rate, arb_series([middle, half])) + arb_series([])).coeffs()
     poly = arb_poly([c.mid() for c in balls])
     rounding = sum((c.rad() for c in balls[:4]), arb(0))
     error = (rounding + size(poly) * arb(2) ** -ctx.prec).upper()

@@ -9,10 +9,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from numeric_checks.errors import OutOfReach
-from numeric_checks.processor_sharing.table import Table
+from numeric_checks.processor_sharing.table import Array, Table
 from numeric_checks.simulation.compiled import compiled
 
 _ORDERS = 48
@@ -22,8 +21,8 @@ _STRIDE = 3.0  # a step times the fastest rate; Taylor's terms then cancel by un
 class Run(NamedTuple):
     """Where a run stopped: at the end of the table, or earlier if it is `extinct`."""
 
-    integrals: NDArray  # of the m_j against dS
-    moments: NDArray  # the last m_j, over the states from `lowest` up
+    integrals: Array  # of the m_j against dS
+    moments: Array  # the last m_j, over the states from `lowest` up
     lowest: int
     extinct: bool
     work: float  # updates of one Taylor coefficient in one state
@@ -60,15 +59,15 @@ def forward(
 
 @compiled
 def _march(
-    edges: NDArray,
-    lam: NDArray,
-    mu: NDArray,
-    state: NDArray,
+    edges: Array,
+    lam: Array,
+    mu: Array,
+    state: Array,
     lowest: int,
-    totals: NDArray,
+    totals: Array,
     job: tuple[float, bool, complex, float],
     limits: tuple[float, float, float],
-) -> tuple[NDArray, int, bool, float]:
+) -> tuple[Array, int, bool, float]:
     (eta, _, theta, _), (negligible, extinct, budget) = job, limits
     work = 0.0
     for row in range(len(edges) - 1):
@@ -97,7 +96,7 @@ def _march(
 
 
 @compiled
-def _expand(row: NDArray, u: float, stretch: float, h: float) -> NDArray:
+def _expand(row: Array, u: float, stretch: float, h: float) -> Array:
     """h times a row's polynomial, in powers of (time - now)/h."""
     out, count = row.copy(), len(row)
     for i in range(count):
@@ -114,7 +113,7 @@ def _expand(row: NDArray, u: float, stretch: float, h: float) -> NDArray:
 
 
 @compiled
-def _window(state: NDArray, start: int, stop: int) -> NDArray:
+def _window(state: Array, start: int, stop: int) -> Array:
     """Columns `start` to `stop`, with zeros outside."""
     out = np.zeros((len(state), stop - start))
     for r in range(len(state)):
@@ -124,7 +123,7 @@ def _window(state: NDArray, start: int, stop: int) -> NDArray:
 
 
 @compiled
-def _support(state: NDArray, negligible: float, least: float) -> tuple[int, int, float]:
+def _support(state: Array, negligible: float, least: float) -> tuple[int, int, float]:
     """The first and last states worth keeping, and the sum of |m_0|."""
     mass = largest = 0.0
     for n in range(state.shape[1]):
@@ -140,7 +139,7 @@ def _support(state: NDArray, negligible: float, least: float) -> tuple[int, int,
 
 
 @compiled
-def _convolve(rate: NDArray, terms: NDArray, k: int, r: int, out: NDArray) -> None:
+def _convolve(rate: Array, terms: Array, k: int, r: int, out: Array) -> None:
     """The k-th Taylor coefficient of a rate times row r of the solution."""
     for n in range(len(out)):
         out[n] = 0.0
@@ -152,13 +151,13 @@ def _convolve(rate: NDArray, terms: NDArray, k: int, r: int, out: NDArray) -> No
 
 @compiled
 def _step(
-    state: NDArray,
+    state: Array,
     lowest: int,
     h: float,
-    up: NDArray,
-    down: NDArray,
+    up: Array,
+    down: Array,
     job: tuple[float, bool, complex, float],
-    totals: NDArray,
+    totals: Array,
 ) -> int:
     """Advance `state` and `totals` in place; returns the number of Taylor terms used."""
     eta, tagged, theta, slowdown = job

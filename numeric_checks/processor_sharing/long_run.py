@@ -38,7 +38,7 @@ def frequency(*rates: Rate) -> Expression | None:
         if type(part).__name__ in ("sin", "cos") and (line := as_line(part.args[0])):
             found.append(abs(line[0]))
         else:
-            pending += filter(varies, part.args)
+            pending += [inner for inner in part.args if varies(inner)]
     ratios = [omega / found[0] for omega in found]
     if not ratios or not all(ratio.is_Rational for ratio in ratios):
         return None
@@ -114,7 +114,7 @@ def _greatest_fall(drift: Expression, now: arb) -> arb:
     later = iv.mpf([to_mpf(now) * (1 - mp.mpf(2) ** -40), mp.inf])
     try:
         return fall if _range(rest, later).a >= 0 else arb.pos_inf()
-    except (ValueError, TypeError):  # the interval strayed outside a function's domain
+    except (ValueError, TypeError, AttributeError):  # outside a domain, or a function iv lacks
         return arb.pos_inf()
 
 

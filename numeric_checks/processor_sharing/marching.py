@@ -12,13 +12,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from numeric_checks.processor_sharing.expressions import Rate
-from numeric_checks.processor_sharing.table import tabulate
+from numeric_checks.processor_sharing.table import Array, tabulate
 
 _BUDGET = 2e10  # in the units of `Run.work`: a minute or so
-_FEW_JUMPS = 25
+_BLURRED = 25  # a ripple damped by exp(-25) is lost in the rounding
 
 
 @dataclass(frozen=True)
@@ -32,15 +31,17 @@ class Job:
     eta: int
     tagged: bool
     slowdown: float
+    crowd: float  # the clock time that a unit of service takes, where that is largest
 
-    def ripple(self, omega: float, lam: float, mu: float) -> float:
+    def ripple(self, omega: float, lam: float, mu: float, variance: float) -> float:
         """The frequency in x at which rates of frequency omega and these means show in the moments.
 
-        They show only through a job that sees so few jumps that its phase is not blurred.
+        They do not show if the phase at which the job ends is blurred, which takes both many
+        jumps and a variance of several cycles.
         """
-        stay = 1 + self.jobs / self.eta
-        jumps = self.eta * (lam + (mu / 2 if self.jobs else 0)) * stay * self.x
-        return omega * stay if jumps < _FEW_JUMPS else 0.0
+        jumps = (self.eta + self.jobs) * (lam + (mu / 2 if self.jobs else 0)) * self.x
+        spread = omega**2 * abs(variance) / 2
+        return omega * self.crowd if jumps * spread <= _BLURRED * (jumps + spread) else 0.0
 
 
 class Marching:
@@ -54,14 +55,15 @@ class Marching:
         lengths = np.diff(table.edges)
         # If jumps are rare, the states that one of them reaches carry the whole variance.
         jumps = lengths @ (table.lam[:, 0] + (table.mu[:, 0] if job.jobs else 0))
-        self.negligible = 1e-18 * min(1.0, max(jumps, 1e-80))
-        self.ripple = 0.0
-        if table.lam.shape[1] > 4:
-            rates = np.abs(np.stack([table.lam, table.mu]))
-            slow, fast = rates[..., 1] + 2 * rates[..., 2], 6 * rates[..., 3] + 24 * rates[..., 4]
-            turn = 2 * np.sqrt(fast / np.where(slow > 0, slow, np.inf)).max(axis=0).sum()
-            means = (lengths @ rate[:, 0] / job.eta / float(until) for rate in table[1:])
-            self.ripple = job.ripple(turn / float(until), *means)
+        self.negligible = 1e-18 * min(1.0, max(float(jumps), 1e-80))
+        # A row of the table spans about half a cycle, of a smooth wave or of a square one.
+        span = float(until) or 1.0
+        self._omega = math.pi * max(int((lengths > span * 1e-6).sum()) - 2, 0) / span
+        self._means = [float(lengths @ rate[:, 0]) / job.eta / span for rate in table[1:]]
+
+    def ripple(self, variance: float) -> float:
+        """The highest frequency in x that the inversion must reach."""
+        return self.job.ripple(self._omega, self._means[0], self._means[1], variance)
 
     @property
     def spent(self) -> bool:
@@ -72,18 +74,18 @@ class Marching:
         """Whether the job has all but surely left in this time, by Chernoff's bound on S."""
         return any(self._run(tilt / self.job.x, 1)[3] for tilt in (48.0, 128.0, 400.0))
 
-    def at(self, theta: complex) -> NDArray:
+    def at(self, theta: complex) -> Array:
         """The transforms of E D and E D**2, if the job is `surely_done`."""
         return self.lead_in(theta)[0]
 
-    def lead_in(self, theta: complex) -> tuple[NDArray, NDArray, int]:
+    def lead_in(self, theta: complex) -> tuple[Array, Array, int]:
         """The two transforms so far, the m_j of `forward` at the end, and their lowest state."""
         if len(self.table.edges) == 1:
             return np.zeros(2), np.array([[1.0], [0.0], [0.0]]), self.job.jobs
         integrals, moments, lowest, _ = self._run(theta, 3)
         return integrals[1:], moments, lowest
 
-    def _run(self, theta: complex, powers: int) -> tuple[NDArray, NDArray, int, bool]:
+    def _run(self, theta: complex, powers: int) -> tuple[Array, Array, int, bool]:
         from numeric_checks.processor_sharing.forward import forward
 
         job = self.job

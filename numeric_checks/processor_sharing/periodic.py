@@ -13,7 +13,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from flint import acb, arb
-from numpy.typing import NDArray
 from scipy.linalg.lapack import zgbtrf, zgbtrs
 
 from numeric_checks.errors import OutOfReach, Undefined
@@ -22,11 +21,12 @@ from numeric_checks.processor_sharing.expressions import Rate, digits_in, value,
 from numeric_checks.processor_sharing.long_run import frequency, last_branches
 from numeric_checks.processor_sharing.marching import Marching
 from numeric_checks.processor_sharing.rates import steps
+from numeric_checks.processor_sharing.table import Array
 
 _SAMPLES, _MOST_HARMONICS = 64, 12
 _MOST_BAND_ENTRIES = 2e7
 _BUDGET = 3e11  # floating-point operations
-_Factors = tuple[NDArray, NDArray, int]
+_Factors = tuple[Array, Array, int]
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,6 @@ class Modes:
         self.harmonics = max(*cycle.lam, *cycle.mu)
         self.modes = 3 * self.harmonics
         self.growth = 2 * max(up - down, 0)
-        self.ripple = max(before.ripple, job.ripple(cycle.omega * self.harmonics, up, down))
         self.top = job.jobs + 16
         # The service spent in the top state by x is at most exp(theta*x) times its transform.
         starts = {tilt: before.lead_in(tilt / job.x) for tilt in (16.0, 32.0, 64.0, 128.0)}
@@ -90,12 +89,22 @@ class Modes:
         ):
             self.top = self.top * 5 // 4
 
+    def ripple(self, variance: float) -> float:
+        """The highest frequency in x that the inversion must reach."""
+        omega, up, down = self.cycle.omega, self.cycle.lam[0].real, self.cycle.mu[0].real
+        each = (
+            self.job.ripple(m * omega, up, down, variance)
+            for m in [*self.cycle.lam, *self.cycle.mu]
+            if m > 0
+        )
+        return max([self.before.ripple(variance), *each])
+
     @property
     def spent(self) -> bool:
         """Whether further points cost too much."""
         return self.work > _BUDGET or self.before.spent
 
-    def at(self, theta: complex) -> NDArray:
+    def at(self, theta: complex) -> Array:
         """The transforms of E D and E D**2."""
         so_far, moments, lowest = self.before.lead_in(theta)
         m0, m1, m2 = moments[:, : max(self.top + 1 - lowest, 0)]
@@ -106,7 +115,7 @@ class Modes:
             [m0 @ u + m1.sum() / theta, m0 @ w + 2 * m1 @ u + m2.sum() / theta]
         )
 
-    def _from_states(self, theta: complex, lowest: int, weights: NDArray) -> list[NDArray] | None:
+    def _from_states(self, theta: complex, lowest: int, weights: Array) -> list[Array] | None:
         """u and w at the start of the cycle, or None if they need more modes."""
         factors, lag = self._factor(theta), self._rates()[0] - self.job.slowdown
         u, found, states = self._zeros(), [], slice(lowest, lowest + len(weights))
@@ -126,7 +135,7 @@ class Modes:
                     return None
         return found
 
-    def _log_time_at_top(self, theta: float, moments: NDArray, lowest: int) -> float:
+    def _log_time_at_top(self, theta: float, moments: Array, lowest: int) -> float:
         source = self._zeros()
         source[-1, self.modes] = theta
         chance = np.abs(self._solve(self._factor(theta), source)).sum(axis=1)
@@ -135,10 +144,10 @@ class Modes:
             np.abs(moments[0]) @ np.where(states < self.top, chance[states], 1) + 1e-300
         )
 
-    def _zeros(self) -> NDArray:
+    def _zeros(self) -> Array:
         return np.zeros((self.top + 1, 2 * self.modes + 1), complex)
 
-    def _rates(self) -> tuple[NDArray, NDArray, NDArray]:
+    def _rates(self) -> tuple[Array, Array, Array]:
         """For each state r, and the factors that turn lam and mu into its rates."""
         n, eta = np.arange(self.top + 1.0), self.job.eta
         up, down = eta + n, n.copy() if self.job.tagged else eta + n
@@ -163,11 +172,11 @@ class Modes:
         lu, pivots, _ = zgbtrf(band, half, half, overwrite_ab=True)
         return lu, pivots, half
 
-    def _solve(self, factors: _Factors, source: NDArray) -> NDArray:
+    def _solve(self, factors: _Factors, source: Array) -> Array:
         lu, pivots, half = factors
         return zgbtrs(lu, half, half, source.reshape(-1, 1), pivots)[0].reshape(source.shape)
 
-    def _refined(self, theta: complex, factors: _Factors, source: NDArray) -> NDArray:
+    def _refined(self, theta: complex, factors: _Factors, source: Array) -> Array:
         """The factors lose as many digits as the rates exceed theta; residuals restore them."""
         u = self._solve(factors, source)
         for _ in range(12):
@@ -177,7 +186,7 @@ class Modes:
                 return u
         raise OutOfReach("the rates are too large for doubles")
 
-    def _apply(self, theta: complex, u: NDArray) -> NDArray:
+    def _apply(self, theta: complex, u: Array) -> Array:
         """(theta - L) u from differences between states, so that large rates do not cancel."""
         (slowness, up, down), m = self._rates(), np.arange(-self.modes, self.modes + 1)
         result = (theta - 1j * self.cycle.omega * m * slowness) * u

@@ -10,7 +10,6 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 from mpmath import mpf
 
@@ -19,10 +18,7 @@ from numeric_checks.methods.precision import Estimate, working_digits
 from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.fluid import fluid_sojourn
 from numeric_checks.processor_sharing.rates import initial_jobs, require_nonnegative
-from numeric_checks.processor_sharing.table import Table, tabulate
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from numeric_checks.processor_sharing.table import Array, Table, tabulate
 
 CONFIDENCE = 0.9999
 _MOST_EVENTS = 2e10
@@ -38,7 +34,7 @@ def sample_sojourns(
     tagged: bool = False,
     runs: int = 10_000,
     seed: int = 0,
-) -> NDArray:
+) -> Array:
     """Independent values of T_eta(x). Those in the atom are all one and the same double."""
     import numpy as np
 
@@ -66,7 +62,7 @@ def sample_queues(
     eta: int = 1,
     runs: int = 10_000,
     seed: int = 0,
-) -> NDArray:
+) -> Array:
     """Q_eta at the given times, not divided by eta: a row for each path, a column for each time."""
     import numpy as np
 
@@ -86,7 +82,7 @@ def _paths(
     times: list[float],
     runs: int,
     seed: int,
-) -> tuple[NDArray, NDArray]:
+) -> tuple[Array, Array]:
     import numpy as np
 
     from numeric_checks.processor_sharing.thinning import paths
@@ -100,7 +96,7 @@ def _paths(
     return paths(*table, bounds, jobs, float(eta), tagged, x, np.array(times, float), runs, rng)
 
 
-def estimate_mean(samples: NDArray) -> Estimate:
+def estimate_mean(samples: Array) -> Estimate:
     """The mean of independent samples; of booleans, a probability."""
     quantile = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     half_width = quantile * float(samples.std(ddof=1)) / math.sqrt(len(samples))
@@ -109,24 +105,24 @@ def estimate_mean(samples: NDArray) -> Estimate:
     return Estimate(mpf(float(samples.mean())), mpf(half_width))
 
 
-def estimate_covariance(first: NDArray, second: NDArray) -> Estimate:
+def estimate_covariance(first: Array, second: Array) -> Estimate:
     """The covariance of paired samples."""
     correction = len(first) / (len(first) - 1)
     return estimate_mean((first - first.mean()) * (second - second.mean()) * correction)
 
 
-def estimate_variance(samples: NDArray) -> Estimate:
+def estimate_variance(samples: Array) -> Estimate:
     """The variance of independent samples."""
     return estimate_covariance(samples, samples)
 
 
-def estimate_skewness(samples: NDArray) -> Estimate:
+def estimate_skewness(samples: Array) -> Estimate:
     """The skewness, with its interval from the influence function."""
     z = (samples - samples.mean()) / samples.std()
     return estimate_mean(z**3 - 3 * z - 1.5 * (z**3).mean() * (z**2 - 1))
 
 
-def kolmogorov_distance(samples: NDArray, cdf: Callable[[NDArray], NDArray]) -> Estimate:
+def kolmogorov_distance(samples: Array, cdf: Callable[[Array], Array]) -> Estimate:
     """The largest gap between the sampled law and `cdf`, which takes arrays and may have jumps.
 
     A jump within a relative 1e-12 of a sample counts as lying on it.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import arb, arb_poly
 
@@ -16,15 +16,17 @@ from numeric_checks.processor_sharing.rates import steps_until
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+Array: TypeAlias = "NDArray[Any]"
+
 _MOST_TERMS = 20
 
 
 class Table(NamedTuple):
     """Row i covers edges[i] to edges[i + 1], with coefficients on [-1, 1] for each rate."""
 
-    edges: NDArray
-    lam: NDArray
-    mu: NDArray
+    edges: Array
+    lam: Array
+    mu: Array
 
 
 def tabulate(lam: Rate, mu: Rate, until: Fraction, eta: int) -> Table:

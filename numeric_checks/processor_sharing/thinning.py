@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from numeric_checks.processor_sharing.table import Array
 from numeric_checks.simulation.compiled import compiled
 
 
 @compiled
-def _at(row: NDArray, u: float) -> float:
+def _at(row: Array, u: float) -> float:
     total = 0.0
     for k in range(len(row) - 1, -1, -1):
         total = total * u + row[k]
@@ -18,18 +18,18 @@ def _at(row: NDArray, u: float) -> float:
 
 @compiled
 def paths(
-    edges: NDArray,
-    lam: NDArray,
-    mu: NDArray,
-    bounds: NDArray,
+    edges: Array,
+    lam: Array,
+    mu: Array,
+    bounds: Array,
     jobs: int,
     eta: float,
     tagged: bool,
     x: float,
-    times: NDArray,
+    times: Array,
     runs: int,
     rng: np.random.Generator,
-) -> tuple[NDArray, NDArray]:
+) -> tuple[Array, Array]:
     """Each run's sojourn time, or NaN if it outlasts the table, and its queue at sorted times.
 
     Candidate events come at a rate that bounds lam + mu on the row, and are thinned (Lewis and

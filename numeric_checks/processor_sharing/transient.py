@@ -4,26 +4,20 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from mpmath import mpf
 
 from numeric_checks.methods.precision import Estimate
 from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.rates import initial_jobs
-from numeric_checks.processor_sharing.table import tabulate
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from numeric_checks.processor_sharing.table import Array, tabulate
 
 _NEGLIGIBLE = 1e-40
 _BUDGET = 1e10
 
 
 @lru_cache(maxsize=64)
-def _law(
-    lam: Rate, mu: Rate, q0: Fraction, t: Fraction, eta: int
-) -> tuple[NDArray, NDArray, float]:
+def _law(lam: Rate, mu: Rate, q0: Fraction, t: Fraction, eta: int) -> tuple[Array, Array, float]:
     """States, their probabilities, and a relative error that grows with the number of steps."""
     import numpy as np
 

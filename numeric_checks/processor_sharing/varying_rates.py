@@ -1,9 +1,9 @@
 """Exact moments of the sojourn time when the rates vary, in doubles.
 
 The Laplace transforms in x come from `marching` or `periodic`. They are inverted by a Fourier
-series of period 4*x or more, whose mild damping leaves doubles about 12 digits where Euler's method would
-leave 10 (Abate and Whitt, "The Fourier-series method for inverting transforms of probability
-distributions").
+series of period 4*x or more, whose mild damping leaves doubles about 12 digits where Euler's
+method would leave 10 (Abate and Whitt, "The Fourier-series method for inverting transforms of
+probability distributions").
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from fractions import Fraction
 
 import numpy as np
 from mpmath import mpf
-from numpy.typing import NDArray
 from scipy.special import erfc
 
 from numeric_checks.errors import OutOfReach
@@ -24,6 +23,7 @@ from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.fluid import fluid_sojourn
 from numeric_checks.processor_sharing.marching import Job, Marching
 from numeric_checks.processor_sharing.periodic import Modes, final_cycle
+from numeric_checks.processor_sharing.table import Array
 
 _ALIASING = 42.0  # the damping weights the value one period on by exp(-42)
 _LOWEST_CUTOFF = 125.0  # times 1/x: a filter that ends here is blind to the corner at size 0
@@ -38,12 +38,14 @@ def moments(
     """The mean and variance of the sojourn time."""
     with working_digits(15):
         # The damping weights small jobs most, so it is their delay that should be small.
-        early, fluid = (
-            fluid_sojourn(lam=lam, mu=mu, q0=Fraction(jobs, eta), x=y) for y in (x / 4, x)
+        early, before, fluid = (
+            fluid_sojourn(lam=lam, mu=mu, q0=Fraction(jobs, eta), x=x * share)
+            for share in (Fraction(1, 4), Fraction(3, 4), 1)
         )
     if not (fluid < 1e60 and x > 1e-60):
         raise OutOfReach("the sojourn time is beyond the range of doubles")
-    job = Job(lam, mu, jobs, float(x), eta, tagged, float(early) / float(x / 4))
+    crowd = max(1 + jobs / eta, float(fluid - before) / float(x / 4))
+    job = Job(lam, mu, jobs, float(x), eta, tagged, float(early) / float(x / 4), crowd)
     transform = _transform(job, float(fluid))
     # Growth in x takes up damping, and leaves less for the period.
     found = _inverted(transform, 4 + 2 * min(math.ceil(transform.growth * job.x / 4 - 0.3), 4))
@@ -83,16 +85,14 @@ def _transform(job: Job, typical: float) -> Marching | Modes:
         horizon *= 1.3
 
 
-def _fourier_sum(transform: Marching | Modes, turns: int) -> tuple[NDArray, NDArray]:
+def _fourier_sum(transform: Marching | Modes, turns: int) -> tuple[Array, Array]:
     """Sum the series of period turns*x under a filter, lengthened until shorter filters agree."""
     job, x = transform.job, transform.job.x
     period = turns * x
     abscissa, spacing = _ALIASING / period + transform.growth, 2 * math.pi / period
     fewest = _LOWEST_CUTOFF / x / spacing
-    count = int(max(1.25 * fewest, 2 * transform.ripple / spacing))
-    if count > _MOST_TERMS:
-        raise OutOfReach("the rates oscillate too fast for the length of this job")
-    samples: list[NDArray] = []
+    count = int(1.25 * fewest)
+    samples: list[Array] = []
     while True:
         k = np.arange(count)
         samples += [transform.at(complex(abscissa, j * spacing)) for j in k[len(samples) :]]
@@ -106,18 +106,24 @@ def _fourier_sum(transform: Marching | Modes, turns: int) -> tuple[NDArray, NDAr
             outcomes.append((best, np.abs(np.array(others) - best).max(axis=0)))
         best, gap = min(outcomes, key=lambda outcome: outcome[1][1])
         scale = np.array([job.slowdown * x + best[0], best[1] - best[0] ** 2])
+        # A ripple is an isolated peak of the transform, of which the terms so far give no sign.
+        if count < (needed := int(2 * transform.ripple(scale[1]) / spacing)):
+            if needed > _MOST_TERMS:
+                raise OutOfReach("the rates oscillate too fast for the length of this job")
+            count = needed
+            continue
         settled = (gap <= np.maximum(_AIM * scale, rounding)).all()
         if settled or transform.spent or count * 3 // 2 > _MOST_TERMS:
             return best, 2 * gap + rounding
         count = count * 3 // 2
 
 
-def _smooth(u: NDArray) -> NDArray:
+def _smooth(u: Array) -> Array:
     """A filter that falls from 1 at u = 0 to 0 at u = 1, flat at both ends in doubles."""
     return erfc(11.6 * u - 5.8) / 2
 
 
-def _extrapolating(u: NDArray) -> NDArray:
+def _extrapolating(u: Array) -> Array:
     """Richardson's combination of filters, for a job that can end just at a breakpoint.
 
     The moments then have a kink at x itself, which leaves errors in odd powers of the cutoff.

@@ -138,6 +138,14 @@ def test_a_job_that_can_end_at_a_breakpoint_keeps_ten_digits():
     assert oracle.sojourn_variance(lam=lam, mu=ONE, q0=ZERO, x=ONE).digits >= 10
 
 
+@pytest.mark.slow
+def test_a_fast_ripple_shows_in_a_job_that_sees_at_most_one_arrival():
+    """An arrival at time s doubles what is left, and so delays the job by 1 - s."""
+    lam = (1 + sin(150 * t)) / 10**14
+    expected = (mpf(1) / 3 + mpf(1) / 150 + 2 * (mp.cos(150) - 1) / 150**3) / 10**14
+    assert close(oracle.sojourn_variance(lam=lam, mu=ZERO, q0=ZERO, x=ONE), expected, 10)
+
+
 def test_without_service_the_queue_is_poisson():
     at = {"lam": 2 * t, "mu": ZERO, "q0": ONE, "t": F(2), "eta": 3}
     assert close(oracle.transient_mean(**at), 15, 12)

@@ -168,6 +168,16 @@ def test_a_critical_queue_is_reflected_brownian_motion_however_it_is_cut():
     assert close(cut, whole, 12)
 
 
+@pytest.mark.slow
+def test_noise_carried_into_a_varying_critical_stretch_has_an_honest_error():
+    def variance(level):
+        lam, mu = Piecewise((0, t < 1), (level, True)), Piecewise((1, t < 1), (level, True))
+        return oracle.diffusion_variance(lam=lam, mu=mu, q0=ONE, x=F(2))
+
+    sliced = variance(1 + t / 10**12)
+    assert abs(sliced.value - variance(1)) <= sliced.error < 1e-4
+
+
 def test_a_varying_critical_stretch_agrees_with_a_constant_one_in_the_limit():
     def variance(level):
         lam = Piecewise((level, t < 1), (2, True))
