@@ -8,10 +8,15 @@ from importlib import import_module
 from typing import Any
 
 from queueproof.errors import InputError, PrecisionError, PrecisionWarning
+from queueproof.installation import require_own_packages
 
 __version__ = "0.1.0"
 
 _HOMES: dict[str, str] = {
+    "check": "queueproof.checking.runner",
+    "derive": "queueproof.deriving",
+    "evaluate": "queueproof.evaluation",
+    "formula": "queueproof.evaluation",
     "simulate": "queueproof.simulation",
 }
 
@@ -21,6 +26,7 @@ __all__ = ["InputError", "PrecisionError", "PrecisionWarning", *_HOMES]
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'queueproof' has no attribute {name!r}")
+    require_own_packages()
     globals()[name] = getattr(import_module(_HOMES[name]), name)
     return globals()[name]
 

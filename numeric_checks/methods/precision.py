@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 from mpmath import mp, mpf
@@ -53,6 +54,8 @@ class Estimate:
         >>> Estimate(mpf(3), mpf("1e-12")).digits
         11
         """
+        if not (mp.isfinite(self.value) and mp.isfinite(self.error)):
+            return 0
         if not self.error:
             return 10**9
         if not self.value:
@@ -60,7 +63,7 @@ class Estimate:
         return max(0, int((mp.mag(self.value) - mp.mag(self.error) - 2) * math.log10(2)))
 
 
-Result = Fraction | int | mpf | Estimate
+Result: TypeAlias = Fraction | int | mpf | Estimate
 
 
 def to_mpf(x: Fraction | int | mpf | arb | fmpq) -> mpf:
@@ -76,10 +79,12 @@ def to_mpf(x: Fraction | int | mpf | arb | fmpq) -> mpf:
 def to_arb(x: Result) -> arb:
     """A number as a ball at the working precision."""
     if isinstance(x, Estimate):
-        return arb(to_arb(mpf(x.value)), to_arb(mpf(x.error)).upper())
+        return to_arb(x.value) + arb(0, 1) * to_arb(x.error)
     if isinstance(x, Fraction | int):
         return arb(fmpq(x.numerator, x.denominator))
-    sign, mantissa, exponent, _ = x._mpf_
+    if not mp.isfinite(x):
+        return arb.nan()
+    sign, mantissa, exponent, _ = mp.convert(x)._mpf_
     return arb((-int(mantissa) if sign else int(mantissa), int(exponent)))
 
 
@@ -91,14 +96,18 @@ def spread(numbers: Iterable[object]) -> int:
     >>> spread([Fraction(1, 10**40), (Fraction(3), 2)])
     40
     """
-    most = 0
+    exact = list(_rationals(numbers))
+    largest = max((x.numerator.bit_length() - x.denominator.bit_length() for x in exact), default=0)
+    finest = max((x.denominator.bit_length() for x in exact), default=0)
+    return int((max(0, largest) + finest) * math.log10(2))
+
+
+def _rationals(numbers: Iterable[object]) -> Iterator[Fraction | int]:
     for x in numbers:
         if isinstance(x, tuple):
-            most = max(most, spread(x))
+            yield from _rationals(x)
         elif isinstance(x, Fraction | int):
-            bits = max(x.numerator.bit_length(), x.denominator.bit_length())
-            most = max(most, int(bits * math.log10(2)))
-    return most
+            yield x
 
 
 def settle(compute: Callable[[], Result], digits: int, *, extra: int = 0) -> Fraction | Estimate:
@@ -126,6 +135,8 @@ def settle(compute: Callable[[], Result], digits: int, *, extra: int = 0) -> Fra
                 return Fraction(result)
             if isinstance(result, Estimate):
                 return result
+            if isinstance(result, float):
+                raise TypeError("a float has no more digits to give; return an Estimate")
             if previous is not None and mp.isfinite(result) and mp.isfinite(previous):
                 rounding = mp.eps * 10**step * (abs(result) or 1)
                 best = Estimate(result, abs(result - previous) + rounding)

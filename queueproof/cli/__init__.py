@@ -9,8 +9,15 @@ import typer
 
 from queueproof.cli.common import BAD_INPUT, UNDECIDED, note
 from queueproof.errors import InputError, PrecisionError
+from queueproof.installation import require_own_packages
 
 _COMMANDS = [
+    "list",
+    "show",
+    "check",
+    "derive",
+    "eval",
+    "lab",
     "simulate",
 ]
 
@@ -35,6 +42,7 @@ for _name in _COMMANDS:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, turning bad input into one message and exit status 2."""
     try:
+        require_own_packages()
         app(arguments, prog_name="queueproof")
     except (InputError, PrecisionError) as error:
         note(f"error: {error}")

@@ -1,0 +1,1 @@
+"""From the transition rates of a Markov chain to equations for its generating functions."""

@@ -1,0 +1,117 @@
+"""Numbers and formulas of a model's quantities: `queueproof.evaluate` and `queueproof.formula`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from flint import arb, fmpq
+from mpmath import mpf
+from sympy import Expr, Rational, Symbol
+
+from numeric_checks.errors import OutOfReach, Undefined
+from numeric_checks.methods.precision import GUARD_DIGITS, to_mpf, working_digits
+from queueproof.checking.model import Model, Point, Quantity
+from queueproof.checking.trials import value_at
+from queueproof.checking.witnesses import Unavailable, Witness, correct_digits
+from queueproof.errors import InputError, PrecisionError, PrecisionWarning
+from queueproof.inputs.numbers import read_digits
+from queueproof.papers import load_model
+from symbolic.balls import exact
+from symbolic.enclosures import Number, Singular
+from symbolic.terms import Unknown, unfold
+
+
+def evaluate(
+    model: str, quantity: str, /, *, digits: int = 30, oracle: bool = False, **values: Any
+) -> mpf:
+    """The value of a quantity, right to `digits` significant digits.
+
+    It comes from the derived formula if there is one, and otherwise or on request from the
+    oracle. If fewer digits are within reach, a `PrecisionWarning` says how many.
+    """
+    digits = read_digits(digits)
+    value, reached = measure(model, quantity, values, digits, oracle)
+    if reached < digits:
+        warnings.warn(shortfall(reached, digits), PrecisionWarning, stacklevel=2)
+    return value
+
+
+def shortfall(reached: int, digits: int) -> str:
+    return f"only {reached} of the {digits} digits asked for are within reach"
+
+
+def measure(
+    name: str, what: str, typed: Mapping[str, Any], digits: int, oracle: bool
+) -> tuple[mpf, int]:
+    """The value, and how many of the digits asked for it has."""
+    model = load_model(name)
+    quantity = model.quantity(what)
+    point = model.point_for(quantity, typed)
+    try:
+        value = _enclosure(model, quantity, point, digits, oracle)
+    except Undefined as error:
+        raise InputError(str(error)) from None
+    except OutOfReach as error:
+        raise PrecisionError(f"{quantity.name} is out of reach here: {error}") from None
+    # One digit is held back, so that the last one given is right after rounding.
+    reached = min(digits, correct_digits(value) - 1)
+    if reached < 1:
+        raise PrecisionError(f"not one digit of {quantity.name} could be confirmed here")
+    with working_digits(reached + GUARD_DIGITS):
+        return to_mpf(value), reached
+
+
+def _enclosure(model: Model, quantity: Quantity, point: Point, digits: int, oracle: bool) -> Number:
+    value: Number = arb.nan()
+    if not (oracle and quantity.oracle):
+        derived = Witness(model, "formula")
+        with suppress(Unavailable, Singular):
+            value = value_at(lambda _: derived.by_formula(quantity, point), point, derived, digits)
+    if correct_digits(value) <= digits and quantity.oracle:
+        witness = Witness(model, "oracle")
+        value = value_at(lambda _: witness.by_oracle(quantity, point), point, witness, digits)
+    return value
+
+
+def formula(model: str, quantity: str, /, **values: Any) -> Expr:
+    """The derived formula of a quantity, in plain symbols named as the parameters are.
+
+    Each root in it carries its polynomial and interval, so `subs`, `diff` and `evalf` work.
+    `values` are put in, and choose the case where the formula has several; for the choice, the
+    other parameters are as in the model's example.
+    """
+    source = load_model(model)
+    wanted = source.quantity(quantity)
+    given = source.read(values, wanted)
+    examples = {p.name: p.read(p.default or p.example, p.name) for p in wanted.arguments}
+    point = source.example | examples | given
+    if wanted.requires and given.keys() >= set(wanted.term.label.slots) - source.defaults.keys():
+        wanted.requires(point)
+    found = wanted.formula(point) if wanted.formula else None
+    if found is None:
+        raise InputError(f"{wanted.name} has no closed form at these parameters; use evaluate")
+    found = _spelled_out(found, source, point)
+    numbers = {name: exact(x) for name, x in given.items() if isinstance(exact(x), fmpq)}
+    return found.xreplace(
+        {
+            x: Rational(str(numbers[x.name])) if x.name in numbers else Symbol(x.name)
+            for x in found.atoms(Symbol)
+        }
+    )
+
+
+def _spelled_out(expr: Expr, model: Model, point: Point) -> Expr:
+    """The expression without abbreviations, and with other quantities replaced by their formulas."""
+    expr = unfold(expr)
+    inner = {}
+    for term in expr.atoms(Unknown):
+        quantity = model.by_name[term.name]
+        own = quantity.formula(point) if quantity.formula else None
+        if own is None:
+            raise InputError(f"{term.name} has no closed form at these parameters; use evaluate")
+        slots = dict(zip(quantity.term.args[1:], term.args[1:], strict=True))
+        inner[term] = _spelled_out(own, model, point).xreplace(slots)
+    return expr.xreplace(inner)

@@ -1,0 +1,1 @@
+"""Gupta et al., Fundamental Characteristics of Queues with Fluctuating Load."""
