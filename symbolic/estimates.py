@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from flint import arb, ctx, fmpq
-from mpmath import mp, mpf
+from mpmath import mp, mpc, mpf
 
 from symbolic.enclosures import Number
 
@@ -49,28 +49,22 @@ def geometric_sum(term: Callable[[int], Number], start: int, most_terms: int) ->
 
 def integral(f: Callable[[Any], Number], low: Number | float, high: Number | float) -> arb:
     """Tanh-sinh quadrature, twice with different break points; their gap is the error."""
-    widest = [arb(0)]
 
-    def integrand(x: mpf) -> mpf:
+    def integrand(x: mpf) -> mpc:
+        """The imaginary part carries the integrand's own error along."""
         mantissa, exponent = x.man_exp
-        value = arb(f(int(mp.sign(x)) * int(mantissa) * fmpq(2) ** int(exponent)))
-        widest[0] = widest[0].max(value.rad() / (abs(value.mid()) + value.rad() or 1))
-        return mpf(value.mid())
+        value = arb(f(int(mp.sign(x)) * abs(int(mantissa)) * fmpq(2) ** int(exponent)))
+        return mpc(mpf(value.mid()), mpf(value.rad())) if value.is_finite() else mpc(0, mp.inf)
 
     with mp.workprec(ctx.prec):
         a, b = (mpf(x if isinstance(x, float) else arb(x).mid()) for x in (low, high))
         finite = [x for x in (a, b) if mp.isfinite(x)]
+        if a == b:
+            return arb(0)
         if len(finite) == 2:
             middle = (2 * a + b) / 3
         else:
             middle = sum(finite) + (-1 if mp.isfinite(b) else 1)
-        if a == b:
-            return arb(0)
-        whole, split = (arb(mp.quad(integrand, cuts)) for cuts in ([a, b], [a, middle, b]))
-    rounding = abs(split) * arb(2) ** (10 - ctx.prec)
-    return _widened(split, abs(whole - split) + rounding + abs(split) * _overall(widest[0]))
-
-
-def _overall(relative_error: arb) -> arb:
-    """Far tails cancel to no digits and weigh nothing, so only a uniform error is passed on."""
-    return relative_error if relative_error < 1e-3 else arb(2) ** (-ctx.prec // 2)
+        whole, split = (mp.quad(integrand, cuts) for cuts in ([a, b], [a, middle, b]))
+        error = abs(whole - split) + abs(split.imag) + abs(split) * mp.eps * 2**10
+        return _widened(arb(split.real), arb(error)) if mp.isfinite(error) else arb.nan()

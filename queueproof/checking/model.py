@@ -7,14 +7,19 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sympy import Expr
+from sympy import Basic, Expr
+from sympy.logic.boolalg import Boolean
 
 from queueproof.errors import InputError
 from queueproof.inputs.names import read_name
 from queueproof.inputs.numbers import read_number
 from symbolic.terms import Unknown
+
+if TYPE_CHECKING:
+    from queueproof.inputs.formulas import Vocabulary
+    from symbolic.proof import Derivation
 
 #: Exact values by name: rationals, and whatever else a parameter's reader returns.
 Point = dict[str, Any]
@@ -79,6 +84,8 @@ class Quantity:
     simulated: bool = False
     #: The oracle is exact rational arithmetic, good for an exact counterexample.
     exact: bool = False
+    #: Derivations that establish the formula, each under its own hypotheses, for `verify`.
+    proofs: Sequence[Callable[[], Derivation]] = ()
 
     @property
     def name(self) -> str:
@@ -99,6 +106,16 @@ class Model:
     quantities: Sequence[Quantity]
     regimes: Mapping[str, Sampler] = field(default_factory=dict)
     requires: Callable[[Point], None] | None = None
+    #: The ranges of the parameters and the condition for stability, as proofs state them.
+    hypotheses: Sequence[Boolean] = ()
+    #: Abbreviations that users may type in a formula, by name.
+    notation: Mapping[str, Expr] = field(default_factory=dict)
+    #: What users may type, if not just the parameters, the notation and the public quantities.
+    vocabulary: Vocabulary | None = None
+
+    def terms(self, typed: Basic) -> Basic:
+        """A formula read with `vocabulary`, in the model's own symbols and unknowns."""
+        return typed
 
     @cached_property
     def by_name(self) -> dict[str, Quantity]:

@@ -83,13 +83,11 @@ class _Round:
         if holds is not None and not self._narrow_miss(left, right):
             agreement = self.digits if holds and relation == "==" else None
             return Trial({}, holds, left, right, agreement, certified=self.value.certified)
+        # Balls that overlap never settle a strict comparison: the gap may just be very small.
         agreement = self._agreement(left, right) if holds is None else None
-        if agreement is None or (relation in ("<", ">", "!=") and not self.last):
+        if agreement is None or relation in ("<", ">", "!="):
             return Trial({}, None, left, right)
-        holds = True if relation in ("==", "<=", ">=") else None
-        if holds is None and agreement >= self.digits and not self.witness.limited:
-            holds = False  # the sides agree at the highest precision, so neither is the smaller
-        return Trial({}, holds, left, right, agreement if relation == "==" else None)
+        return Trial({}, True, left, right, agreement if relation == "==" else None)
 
     def _narrow_miss(self, left: Any, right: Any) -> bool:
         """Whether the sides differ by so little that an estimated error could be to blame."""

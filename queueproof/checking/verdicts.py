@@ -117,6 +117,10 @@ def _refuted(finding: Finding, trial: Trial) -> Finding:
 
 def _confirmed(finding: Finding) -> Finding:
     statement, trials = finding.statement, finding.trials
+    unsettled = [trial for trial in trials if trial.holds is None]
+    for trial in unsettled:  # exact formulas can tell a tie, which balls cannot
+        if certify(statement, trial.point, finding.witness.model, False) is not None:
+            return _refuted(finding, trial)
     if not any(trial.holds for trial in trials):
         return finding.undecided("no point confirmed it")
     if statement.at:
@@ -128,7 +132,7 @@ def _confirmed(finding: Finding) -> Finding:
             return finding.conclude("holds", prove(statement))
         except Rejected as error:
             finding.note = f"not proved: {error}"
-    if unsettled := [trial for trial in trials if trial.holds is None]:
+    if unsettled:
         return finding.undecided(
             f"the numbers did not settle it at {shown_point(unsettled[0].point)}"
         )

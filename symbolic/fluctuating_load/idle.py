@@ -183,8 +183,7 @@ def means() -> Derivation:
 
 @cache
 def mean_response() -> Derivation:
-    d = Derivation("The mean response time", ORDERED)
-    d.use(ordered_loads())
+    d = Derivation("The mean response time", [*SINGLE, lam_a > 0])
     d.use(means())
     d.cite("Little's law", "Divide by the arrival rate.", Eq(ET, EN / lam_a))
     return d

@@ -150,8 +150,9 @@ def elasticity(regime: str) -> Derivation:
 @cache
 def three_systems() -> Derivation:
     d = Derivation("Doubling the rates is halving the switching", ORDERED)
-    d.use(mean_response())
+    d.use(ordered_loads())
     d.sign("There are arrivals.", lam_a > 0)
+    d.use(mean_response())
     formulas = [Eq(EN, N_fast + kappa * w), Eq(ET, EN / lam_a)]
     d.use(mean_response(), at=HALVED, reason="System B.", taking=formulas)
     d.use(mean_response(), at=DOUBLED, reason="System C.", taking=formulas)

@@ -132,7 +132,10 @@ def _properties_of(g: Expr) -> Iterator[Boolean]:
     elif isinstance(g, exp):
         x = g.args[0]
         yield from (above(0, True), above(1 + x), Equivalent(_compare(Eq, x, 0), equal(1 + x)))
-        yield from (Equivalent(_compare(Lt, x, 0), below(1, True)), _compare(Le, g * (1 - x), 1))
+        yield from (
+            Equivalent(_compare(Lt, x, 0), below(1, True)),
+            Or(equal(1), _compare(Lt, g * (1 - x), 1)),
+        )
         if x == 1:
             yield And(above(Rational(2718, 1000)), below(Rational(2719, 1000)))
     elif isinstance(g, log):

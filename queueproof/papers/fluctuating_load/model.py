@@ -18,7 +18,17 @@ from queueproof.papers.fluctuating_load.parameters import (
     stable,
     stable_with,
 )
-from symbolic.fluctuating_load import capacity, fluid, limits, monotonicity, orderings, transforms
+from symbolic.fluctuating_load import (
+    approximations,
+    capacity,
+    fluid,
+    idle,
+    limits,
+    monotonicity,
+    notation,
+    orderings,
+    transforms,
+)
 from symbolic.fluctuating_load.formulas import Solution, batch_tails, solution
 from symbolic.fluctuating_load.notation import (
     EN,
@@ -44,6 +54,21 @@ from symbolic.terms import Unknown, unfold
 Formula = Callable[[Point], Expr]
 _LEVEL = [Parameter("n", "a number of jobs", partial(read_integer, most=10**40), "3")]
 
+_PROOFS = [
+    ([EN, LOW.EN, HIGH.EN], [idle.means]),
+    ([ET], [idle.mean_response]),
+    ([pi0, LOW.pi0, HIGH.pi0, theta], [idle.idle_probabilities]),
+    ([LOW.tail, HIGH.tail], [orderings.laws]),
+    ([r], [partial(monotonicity.ratio, regime) for regime in notation.REGIMES]),
+    ([r_star], [partial(approximations.star, regime) for regime in notation.REGIMES]),
+    ([fluid.EY], [fluid.fluid_mean]),
+]
+_NOTATION = {
+    name: getattr(notation, name)
+    for name in ["p_l", "p_h", "lam_a", "mu_a", "s_l", "s_h", "L", "H", "A", "D"]
+}
+_NOTATION |= {"rho_l": LOW.load, "rho_h": HIGH.load, "rho_a": A, "Delta": notation.D}
+
 
 def _derived(build: Callable[[Solution], Expr]) -> Formula:
     """A formula that depends on the point only through its batch laws and phases of service."""
@@ -65,9 +90,9 @@ def _quantity(
 ) -> Quantity:
     """The oracle is the function of the same name."""
     arguments = _LEVEL if "n" in term.values else ()
-    return Quantity(
-        term, meaning, getattr(oracle, term.name), formula, arguments, stable_with(*needs), **more
-    )
+    proofs = next((found for terms, found in _PROOFS if term in terms), ())
+    exists, numbers = stable_with(*needs), getattr(oracle, term.name)
+    return Quantity(term, meaning, numbers, formula, arguments, exists, proofs=proofs, **more)
 
 
 def _by_phase(
@@ -215,4 +240,6 @@ MODEL = Model(
     ],
     regimes=REGIMES,
     requires=stable,
+    hypotheses=notation.STABLE,
+    notation=_NOTATION,
 )
