@@ -43,9 +43,18 @@ def nonnegative(value: Any, name: str) -> Fraction:
     return number
 
 
-def one_of(*choices: str) -> Callable[[Any, str], str]:
-    """Makes a reader of a word from a list."""
-    return lambda value, name: read_name(str(value).lower(), choices, name)
+@dataclass(frozen=True)
+class OneOf:
+    """Reads a word from a list."""
+
+    choices: tuple[str, ...]
+
+    def __call__(self, value: Any, name: str) -> str:
+        return read_name(str(value).lower(), self.choices, name)
+
+
+def one_of(*choices: str) -> OneOf:
+    return OneOf(choices)
 
 
 @dataclass(frozen=True)
@@ -84,6 +93,8 @@ class Quantity:
     simulated: bool = False
     #: The oracle is exact rational arithmetic, good for an exact counterexample.
     exact: bool = False
+    #: What `requires` asks beyond the model's hypotheses, as proofs state it.
+    domain: Sequence[Boolean] = ()
     #: Derivations that establish the formula, each under its own hypotheses, for `verify`.
     proofs: Sequence[Callable[[], Derivation]] = ()
 

@@ -7,6 +7,7 @@ from functools import cache
 from sympy import Eq, Expr, Ne, Rational
 
 from symbolic.fluctuating_load.notation import (
+    CHI,
     EN,
     ET,
     HIGH,
@@ -15,6 +16,7 @@ from symbolic.fluctuating_load.notation import (
     PHASES,
     SINGLE,
     THETA,
+    VAR,
     A,
     D,
     EN_h,
@@ -186,4 +188,34 @@ def mean_response() -> Derivation:
     d = Derivation("The mean response time", [*SINGLE, lam_a > 0])
     d.use(means())
     d.cite("Little's law", "Divide by the arrival rate.", Eq(ET, EN / lam_a))
+    return d
+
+
+@cache
+def named_root() -> Derivation:
+    d = Derivation("The root as a quantity", SINGLE)
+    d.use(loads())
+    d.cite(DEFINITIONS, "Definition 4.3.", Eq(CHI, chi))
+    return d
+
+
+@cache
+def _variance_at_z() -> Derivation:
+    d = Derivation("Differentiating twice at 1", [*SINGLE, *INSIDE, Ne(F(z), 0)])
+    d.use(single_transforms())
+    d.use(means())
+    quotient = 2 * (p_l * Pi_l + p_h * Pi_h - 1 + EN * (1 - z)) / (1 - z) ** 2
+    pairs = VAR + EN**2 - EN
+    d.cite(
+        "Abel's theorem", "The second derivative is $E[N(N - 1)]$.", Tends(quotient, to_one, pairs)
+    )
+    found = d.limit("Expand the generating functions.", quotient, to_one)
+    d.solve("Limits are unique.", [Eq(pairs, found.value)], [VAR])
+    return d
+
+
+@cache
+def variance() -> Derivation:
+    d = Derivation("The variance", SINGLE)
+    d.use(_variance_at_z(), at={z: 0}, reason="The conclusion does not involve $z$.")
     return d

@@ -25,6 +25,7 @@ from symbolic.fluctuating_load.notation import (
     n,
     pi0_h,
     pi0_l,
+    pmf,
     pmf_h,
     slower,
     tail_h,
@@ -109,6 +110,20 @@ def laws() -> Derivation:
             "uniqueness of power series", "The tails are its coefficients.", Eq(phase.tail, series)
         )
         d.coefficients("Partial fractions.", series, tail_formula(phase).rhs)
+    return d
+
+
+@cache
+def probabilities() -> Derivation:
+    d = Derivation("The probabilities", ORDERED)
+    d.use(laws())
+    d.use(laws(), at={n: n + 1}, taking=list(map(tail_formula, PHASES)))
+    for phase in PHASES:
+        step = Eq(phase.pmf, phase.tail - phase.tail(n + 1))
+        d.cite("additivity", "A probability is a difference of tails.", step)
+    d.cite(
+        "total probability", "Condition on the phase.", Eq(pmf, sum(x.p * x.pmf for x in PHASES))
+    )
     return d
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
-from sympy import Expr, Rational
+from sympy import Eq, Expr, Ne, Rational
 
 from numeric_checks import fluctuating_load as oracle
 from queueproof.checking.model import Model, Parameter, Point, Quantity
@@ -42,7 +42,6 @@ from symbolic.fluctuating_load.notation import (
     Phase,
     Pi,
     lam_a,
-    n,
     pi0,
     quantity,
     r,
@@ -56,6 +55,9 @@ _LEVEL = [Parameter("n", "a number of jobs", partial(read_integer, most=10**40),
 
 _PROOFS = [
     ([EN, LOW.EN, HIGH.EN], [idle.means]),
+    ([notation.VAR], [idle.variance]),
+    ([notation.CHI], [idle.named_root]),
+    ([notation.pmf, LOW.pmf, HIGH.pmf], [orderings.probabilities]),
     ([ET], [idle.mean_response]),
     ([pi0, LOW.pi0, HIGH.pi0, theta], [idle.idle_probabilities]),
     ([LOW.tail, HIGH.tail], [orderings.laws]),
@@ -63,6 +65,13 @@ _PROOFS = [
     ([r_star], [partial(approximations.star, regime) for regime in notation.REGIMES]),
     ([fluid.EY], [fluid.fluid_mean]),
 ]
+_DOMAINS = {
+    "arrivals": [lam_a > 0],
+    "service": [LOW.mu > 0, HIGH.mu > 0],
+    "single": [Eq(LOW.b, 1), Eq(HIGH.b, 1)],
+    "order": [LOW.load < HIGH.load, Ne(HIGH.load, 1)],
+    "overload": [HIGH.lam > HIGH.mu],
+}
 _NOTATION = {
     name: getattr(notation, name)
     for name in ["p_l", "p_h", "lam_a", "mu_a", "s_l", "s_h", "L", "H", "A", "D"]
@@ -91,8 +100,11 @@ def _quantity(
     """The oracle is the function of the same name."""
     arguments = _LEVEL if "n" in term.values else ()
     proofs = next((found for terms, found in _PROOFS if term in terms), ())
+    domain = [condition for need in needs for condition in _DOMAINS[need]]
     exists, numbers = stable_with(*needs), getattr(oracle, term.name)
-    return Quantity(term, meaning, numbers, formula, arguments, exists, proofs=proofs, **more)
+    return Quantity(
+        term, meaning, numbers, formula, arguments, exists, proofs=proofs, domain=domain, **more
+    )
 
 
 def _by_phase(
@@ -118,7 +130,7 @@ _PUBLIC = [
     _quantity(EN, "mean number of jobs", _derived(_mean)),
     *_by_phase("EN", "mean number of jobs", Solution.mean),
     _quantity(
-        quantity("var_jobs", r"\mathrm{Var}[N]"),
+        notation.VAR,
         "variance of the number of jobs",
         _derived(lambda law: _mixed(Solution.second_moment, law) - _mean(law) ** 2),
     ),
@@ -128,7 +140,7 @@ _PUBLIC = [
     _quantity(pi0, "probability of no jobs", _derived(partial(_mixed, Solution.idle))),
     *_by_phase("pi0", "probability of no jobs", Solution.idle),
     _quantity(
-        quantity("pmf", "P(N = <n>)", n),
+        notation.pmf,
         "probability of $n$ jobs",
         _derived(partial(_mixed, Solution.pmf)),
     ),
@@ -142,7 +154,7 @@ _PUBLIC = [
         "arrivals",
     ),
     _quantity(
-        quantity("chi", r"\chi"),
+        notation.CHI,
         "root of the denominator in $(0, 1)$",
         _derived(lambda law: law.chi),
         "service",
