@@ -1,10 +1,12 @@
-"""The papers, and the patterns that select their claims.
+"""The papers, and the patterns that select their claims or those of a model file.
 
 A paper is a package here with `model.MODEL` and `claims.CLAIMS`, named in `PAPERS`.
 """
 
 from __future__ import annotations
 
+import glob
+import os
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from functools import cache
@@ -18,28 +20,65 @@ from queueproof.inputs.numbers import quoted
 if TYPE_CHECKING:
     from queueproof.checking.claims import Claim
     from queueproof.checking.model import Model
+    from queueproof.models.file_model import FileModel
+
+#: The name of a paper, or the path of a model file.
+Source = str | os.PathLike[str]
 
 PAPERS = [
     "fluctuating-load",
 ]
 
 
-def _package(paper: str) -> str:
+def _package(paper: Source) -> str:
     if paper not in PAPERS:
         raise InputError(f"unknown paper {quoted(paper)}; {suggestion(str(paper), PAPERS)}")
-    return f"{__name__}.{paper.replace('-', '_')}"
+    return f"{__name__}.{str(paper).replace('-', '_')}"
+
+
+def _is_file(source: Source) -> bool:
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    return source not in PAPERS and (source.lower().endswith(".toml") or os.path.isfile(source))
+
+
+def _open(path: Source) -> FileModel:
+    from queueproof.models.file_model import open_model
+
+    return open_model(path)
+
+
+def load_model(source: Source) -> Model:
+    """The parameters and quantities of a paper, or of a model file as it is now."""
+    return _open(source) if _is_file(source) else import_module(f"{_package(source)}.model").MODEL
+
+
+def load_claims(source: Source) -> dict[str, Claim]:
+    """The claims of a paper or a model file by id, in its own order."""
+    return _open(source).claims if _is_file(source) else _paper_claims(source)
 
 
 @cache
-def load_model(paper: str) -> Model:
-    """A paper's parameters and quantities."""
-    return import_module(f"{_package(paper)}.model").MODEL
-
-
-@cache
-def load_claims(paper: str) -> dict[str, Claim]:
-    """A paper's claims by id, in the paper's order."""
+def _paper_claims(paper: str) -> dict[str, Claim]:
     return {claim.id: claim for claim in import_module(f"{_package(paper)}.claims").CLAIMS}
+
+
+def _file_matches(pattern: Source) -> list[tuple[str, str | None]]:
+    """What a pattern selects if it begins with a model file. None stands for the file itself."""
+    text = os.fspath(pattern) if isinstance(pattern, os.PathLike) else str(pattern)
+    for path in (text[:i] for i, character in enumerate(text) if character == "/"):
+        if _is_file(path) and not os.path.isdir(path):
+            wanted, names = text[len(path) + 1 :], list(load_claims(path))
+            found = [wanted] if wanted in names else [x for x in names if _selects(wanted, x)]
+            if not found:
+                raise InputError(
+                    f"{path} has no claim {quoted(wanted)}; {suggestion(wanted, names)}"
+                )
+            return [(path, name) for name in found]
+    if not _is_file(pattern):
+        return []
+    paths = [text] if os.path.exists(text) else sorted(glob.glob(text)) or [text]
+    return [(path, name) for path in paths for name in (None, *load_claims(path))]
 
 
 def _matches(pattern: str) -> list[tuple[str, str]]:
@@ -65,9 +104,11 @@ def _selects(pattern: str, claim: str) -> bool:
     return fnmatchcase(claim, pattern) or claim.startswith(f"{pattern}.")
 
 
-def select(patterns: Iterable[str]) -> dict[str, list[Claim]]:
-    """The claims that any pattern selects, by paper. No pattern selects all."""
-    wanted = [match for pattern in [*patterns] or ["*"] for match in _matches(str(pattern))]
+def select(patterns: Iterable[Source]) -> dict[str, list[Claim]]:
+    """The claims that any pattern selects, by paper or file. No pattern selects all the papers."""
+    wanted: list[tuple[str, str | None]] = []
+    for pattern in [*patterns] or ["*"]:
+        wanted += _file_matches(pattern) or _matches(str(pattern))
     return {
         paper: [claim for name, claim in load_claims(paper).items() if (paper, name) in wanted]
         for paper in dict.fromkeys(paper for paper, _ in wanted)
