@@ -98,13 +98,13 @@ class Evaluator:
         if expr.is_Rational:
             return fmpq(expr.p, expr.q)
         if expr.is_Add:
-            return reduce(operator.add, map(self, expr.args))
+            return reduce(operator.add, map(self._number, expr.args))
         if expr.is_Mul:
-            parts = list(map(self, expr.args))
+            parts = list(map(self._number, expr.args))
             zero = any(x == 0 for x in parts) and all(arb(x).is_finite() for x in parts)
             return fmpq(0) if zero else reduce(operator.mul, parts)
         if expr.is_Pow:
-            return power(self(expr.base), self(expr.exp))
+            return power(self._number(expr.base), self._number(expr.exp))
         if isinstance(expr, Root):
             return root_between([self(c) for c in expr.coefficients], *map(self, expr.interval))
         if isinstance(expr, Unknown):
@@ -124,6 +124,12 @@ class Evaluator:
         if isinstance(expr, Label):
             return expr.name
         return self._function(expr) if expr.args else self._constant(expr)
+
+    def _number(self, expr: Expr) -> Number:
+        value = self(expr)
+        if not isinstance(value, fmpq | arb):
+            raise Singular(f"{expr} is not a finite number here")
+        return value
 
     def _constant(self, expr: Expr) -> Any:
         if expr in _CONSTANTS:

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from sympy import Add, And, Atom, Basic, Dummy, Expr, Lt, Symbol, Tuple, sympify
+from sympy import Add, And, Atom, Basic, Dummy, Expr, Lt, S, Symbol, Tuple, sympify
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter
 
@@ -258,11 +258,32 @@ def symbols_in(expr: Basic) -> frozenset[Symbol]:
     return found.union(*(symbols_in(s.definition) for s in found if isinstance(s, Defined)))
 
 
+def rebuilt(expr: Basic, parts: Sequence[Basic]) -> Any:
+    """The expression with other arguments, without SymPy's slow attempt to decide a relation."""
+    if all(new == old for new, old in zip(parts, expr.args, strict=True)):
+        return expr
+    if (
+        expr.is_Relational
+        and not any(map(is_unbounded, parts))
+        and not all(x.is_Number for x in parts)
+    ):
+        return expr.func(*parts, evaluate=False)
+    return expr.func(*parts)
+
+
+def is_unbounded(expr: Basic) -> bool:
+    """Whether an infinity stands in the expression as a term or a factor."""
+    if expr.is_Add or expr.is_Mul:
+        return any(map(is_unbounded, expr.args))
+    return expr is S.Infinity or expr is S.NegativeInfinity
+
+
 @cache
 def unfold(expr: Basic, coordinates: bool = True) -> Any:
     """Replace abbreviations by their definitions, leaving coordinates if asked to."""
-    names = [s for s in expr.atoms(Defined) if coordinates or not isinstance(s, Coordinate)]
-    return expr.xreplace({s: unfold(s.definition, coordinates) for s in names})
+    if isinstance(expr, Defined) and (coordinates or not isinstance(expr, Coordinate)):
+        return unfold(expr.definition, coordinates)
+    return rebuilt(expr, [unfold(part, coordinates) for part in expr.args])
 
 
 def substitute(expr: Basic, values: Mapping[Symbol, Any]) -> Any:
@@ -297,7 +318,7 @@ def _substitute(expr: Basic, pairs: tuple[tuple[Symbol, Basic], ...]) -> Any:
     bound = {*getattr(expr, "bound_symbols", ()), *getattr(expr, "variables", ())}
     if bound & set(values).union(*(x.free_symbols for x in values.values())):
         return unfold(expr).subs(values, simultaneous=True)
-    return expr.func(*(_substitute(part, pairs) for part in expr.args))
+    return rebuilt(expr, [_substitute(part, pairs) for part in expr.args])
 
 
 def _scale(new: Expr, old: Expr) -> Expr | None:

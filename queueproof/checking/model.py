@@ -18,6 +18,7 @@ from queueproof.inputs.numbers import read_number
 from symbolic.terms import Unknown
 
 if TYPE_CHECKING:
+    from queueproof.checking.claims import Statement
     from queueproof.inputs.formulas import Vocabulary
     from symbolic.proof import Derivation
 
@@ -127,6 +128,18 @@ class Model:
     def terms(self, typed: Basic) -> Basic:
         """A formula read with `vocabulary`, in the model's own symbols and unknowns."""
         return typed
+
+    def derivations(self) -> Sequence[Derivation]:
+        """What is derived of the model whatever the claims. A model file has such."""
+        return ()
+
+    def proof_of(self, that: Boolean, given: Sequence[Boolean]) -> Callable[[], Derivation] | None:
+        """A derivation made to suit a user's statement, if the model can make one."""
+        return None
+
+    def hunt(self, statement: Statement, digits: int, seed: int) -> Point | None:
+        """A counterexample from a harder search than the seeded points, for a user's claim."""
+        return None
 
     @cached_property
     def by_name(self) -> dict[str, Quantity]:

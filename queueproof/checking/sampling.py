@@ -64,14 +64,14 @@ def admits(statement: Statement, point: Point, witness: Witness) -> bool:
     """Whether the point certainly satisfies the statement's hypotheses."""
     mentioned = frozenset().union(*map(symbols_in, (statement.that, *statement.given)))
     variables = sorted((x for x in mentioned if x.name in point and _is_variable(x)), key=str)
-    if any(x.is_integer and point[x.name] != int(point[x.name]) for x in variables):
+    if any(x.is_integer and point[x.name] != math.inf and point[x.name] % 1 for x in variables):
         return False
     with working_digits(30 + 2 * spread(point.values())):
         evaluator = witness.evaluator(point)
         try:
             for name, parameter in witness.model.inputs().items():
                 parameter.read(point[name], name)
-            return all(map(evaluator.truth, (*declared(variables), *statement.given)))
+            return all(map(evaluator.truth, (*declared(variables), *statement.given[::-1])))
         except (Singular, Undefined, InputError):
             return False
 

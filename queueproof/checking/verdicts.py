@@ -87,7 +87,13 @@ def examine(statement: Statement, model: Model, settings: Settings, name: str = 
         return finding.undecided(f"{error} at {shown_point(point)}")
     if statement.exists:
         return finding.undecided("no witness was found")
-    return _confirmed(finding)
+    if _confirmed(finding).evidence != "proved":
+        found = model.hunt(statement, settings.digits, settings.seed)
+        trial = try_at(statement, found, witness, settings.digits) if found else None
+        if trial and trial.holds is False:
+            finding.note = ""
+            return _refuted(finding, trial)
+    return finding
 
 
 def _shrunk(finding: Finding, trial: Trial, settings: Settings) -> Trial:

@@ -104,7 +104,7 @@ class Witness:
             for name, symbol in quantity.term.values.items():
                 if name in inputs:
                     point[name] = inputs[name].read(point[name], name)
-                elif symbol.is_integer and point[name] == int(point[name]):
+                elif symbol.is_integer and point[name] % 1 == 0:
                     point[name] = int(point[name])
             if quantity.requires:
                 quantity.requires(point)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sympy import Basic
@@ -171,11 +172,18 @@ def claim_page(claim: Claim, result: ClaimResult, model: Model) -> list[Block]:
         page += [Heading(2, f"Derivation: {proof.title}"), *_steps(proof, "lemmas/", claim.given)]
     parts = (*claim.parts, *claim.corrected_parts)
     page += _notation([*(x for p in parts for x in (p.that, *p.given)), *_shown(proofs)], model)
-    return [*page, Heading(2, "Reproduce"), Verbatim(f"queueproof check {model.name}/{claim.id}")]
+    return [
+        *page,
+        Heading(2, "Reproduce"),
+        Verbatim(shlex.join(["queueproof", "check", f"{model.name}/{claim.id}"])),
+    ]
 
 
 def index_page(
-    model: Model, claims: Mapping[str, Claim], results: Sequence[ClaimResult]
+    model: Model,
+    claims: Mapping[str, Claim],
+    results: Sequence[ClaimResult],
+    derived: Sequence[str] = (),
 ) -> list[Block]:
     """The model, and every claim with its verdict."""
     rows = [
@@ -187,6 +195,7 @@ def index_page(
         )
         for claim, result in zip(claims.values(), results, strict=True)
     ]
+    links = [f"[{title}](lemmas/{slug(title)}.md)" for title in derived]
     quantities = [(code(q.name), f"${latex(q.term)}$", q.meaning) for q in model.public.values()]
     return [
         Heading(1, model.title),
@@ -198,6 +207,7 @@ def index_page(
         *(Paragraph(" ".join(part.split())) for part in model.description.split("\n\n")),
         Table(("parameter", "meaning"), [(code(p.name), p.meaning) for p in model.parameters]),
         *([Table(("quantity", "symbol", "meaning"), quantities)] if quantities else []),
+        *([Heading(2, "Derivations"), Bullets(links)] if links else []),
         Heading(2, "Claims"),
         Paragraph(unmarked(summary(results)) if results else "There are none."),
         Table(("claim", "source", "verdict", "evidence"), rows),

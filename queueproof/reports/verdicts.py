@@ -83,7 +83,7 @@ def summary(results: Sequence[ClaimResult]) -> str:
 
 
 def as_text(report: Report) -> str:
-    width = max(len(result.id) for result in report)
+    width = max(len(result.id) for result in report) if len(report) else 0
     lines = []
     for result in report:
         line = f"{result.id:{width}}  {result.verdict:9}  {result.evidence:9}  {support(result)}"

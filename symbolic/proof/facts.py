@@ -27,6 +27,7 @@ from sympy import (
     Lt,
     Max,
     Min,
+    Mul,
     Ne,
     Not,
     Piecewise,
@@ -43,7 +44,7 @@ from symbolic.proof.errors import Rejected
 from symbolic.proof.relevance import selections
 from symbolic.proof.rewriting import Rules, is_sqrt, replace, rules_from
 from symbolic.proof.zeros import vanishes
-from symbolic.terms import Root, Unknown, unfold
+from symbolic.terms import Root, Unknown, rebuilt, unfold
 
 _ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}}
 _ANY_SIGN = frozenset({-1, 0, 1})
@@ -74,15 +75,20 @@ class Facts:
         self.all = tuple(dict.fromkeys(self.given + self.shown))
         self._branches: dict[Expr, Expr | None] = {}
         self._decided: dict[Basic, Basic] = {}
+        self._proved: set[Boolean] = set()
         self._pending: set[tuple[Expr, int]] = set()
         self._by_factor: dict[int, dict[Expr, list[Any]]] = {}
         self._views: dict[int, list[Boolean]] = {}
 
     def assuming(self, *more: Any) -> Facts:
-        return Facts((*self.given, *more), self.shown, self.hasty)
+        return self._passed_on(Facts((*self.given, *more), self.shown, self.hasty))
 
     def knowing(self, *more: Any) -> Facts:
-        return Facts(self.given, (*self.shown, *more), self.hasty)
+        return self._passed_on(Facts(self.given, (*self.shown, *more), self.hasty))
+
+    def _passed_on(self, wider: Facts) -> Facts:
+        wider._proved = set(self._proved)
+        return wider
 
     def only(self, kept: Iterable[Boolean]) -> Facts:
         """Forget what was shown of unknowns and roots, but for `kept`."""
@@ -132,12 +138,11 @@ class Facts:
         return self._decided[expr]
 
     def _decide(self, expr: Basic) -> Basic:
-        if self._plain is not self:
-            expr = self._plain.decide(expr)
-        for term in dict.fromkeys(postorder_traversal(expr)):
-            if isinstance(term, _BY_CASES) and (value := self._branch(term)) is not None:
-                return self.decide(expr.xreplace({term: value}))
-        return expr
+        if isinstance(expr, _BY_CASES):
+            value = self._plain._branch(expr)
+            if value is not None or (value := self._branch(expr)) is not None:
+                return self.decide(value)
+        return rebuilt(expr, list(map(self.decide, expr.args)))
 
     def _branch(self, term: Expr) -> Expr | None:
         if term not in self._branches:
@@ -175,6 +180,8 @@ class Facts:
         return frozenset(possible)
 
     def _signs_of_factor(self, f: Expr, depth: int) -> frozenset[int]:
+        if _plainly_positive(f):
+            return frozenset({1})
         possible = self._signs_on_record(f, depth)
         if len(possible) == 1:
             return possible
@@ -230,6 +237,8 @@ class Facts:
     def _view_of_fact(self, fact: Boolean, depth: int) -> Boolean:
         try:
             seen = self.view(fact, depth)
+            if not solver.is_elementary(seen):
+                return S.true
             return seen if self._plain is self else self._plain.decide(seen)
         except Rejected:  # a slope that cannot be worked out here; the fact is then not used
             return S.true
@@ -251,8 +260,12 @@ class Facts:
     def proves(self, goal: Any) -> bool:
         """Whether the statement is shown to hold for all values that satisfy the hypotheses."""
         goal = unfold(S(goal), False)
-        if goal is S.true or goal in self.all:
+        if goal is S.true or goal in self._proved or goal in self.all or self._proves(goal):
+            self._proved.add(goal)
             return True
+        return False
+
+    def _proves(self, goal: Boolean) -> bool:
         if isinstance(goal, And):
             return all(map(self.proves, goal.args))
         if isinstance(goal, Implies):
@@ -312,6 +325,12 @@ class Facts:
 @cache
 def _has(expr: Basic, *kinds: type) -> bool:
     return isinstance(expr, kinds) or any(_has(part, *kinds) for part in expr.args)
+
+
+def _plainly_positive(polynomial: Expr) -> bool:
+    """Whether all coefficients are positive, and all variables were declared to be."""
+    parts = (x.as_base_exp()[0] for t in Add.make_args(polynomial) for x in Mul.make_args(t))
+    return all((x.is_Symbol or x.is_Rational) and x.is_positive for x in parts)
 
 
 def _is_plain(fact: Boolean) -> bool:

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic.paths import Slope
 from symbolic.proof.errors import Rejected
-from symbolic.terms import Coefficient, Coordinate, Root, Unknown
+from symbolic.terms import Coefficient, Coordinate, Root, Unknown, rebuilt
 
 #: An equation with one of these, or a square root, alone on its left is used to replace it.
 _TERMS = (Symbol, Unknown, Root, Coefficient, Integral, Sum, Derivative, Subs, Slope, AppliedUndef)
@@ -78,9 +78,7 @@ def _inside(expr: Any, rules: Rules) -> Basic:
         return rules[sqrt(expr.base)] ** (2 * expr.exp)
     if isinstance(expr, Integral | Sum | Subs | Derivative):
         rules = _shared(tuple(item for item in rules.items() if _applies(*item, expr, rules)))
-    parts = [_once(part, rules) for part in expr.args]
-    unchanged = all(new == old for new, old in zip(parts, expr.args, strict=True))
-    return expr if unchanged else expr.func(*parts)
+    return rebuilt(expr, [_once(part, rules) for part in expr.args])
 
 
 def _applies(term: Expr, value: Expr, binder: Any, rules: Rules) -> bool:

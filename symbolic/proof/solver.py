@@ -47,7 +47,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symbolic.algebra import Radicand, Ring
-from symbolic.terms import Root
+from symbolic.terms import Root, is_unbounded
 
 #: Budgets in z3's own count of steps, so that an answer does not depend on the machine.
 QUICK, THOROUGH = 50_000, 5_000_000
@@ -64,7 +64,7 @@ def is_elementary(statement: Basic) -> bool:
     if type(statement) in _CONNECTIVES:
         return all(map(is_elementary, statement.args))
     if isinstance(statement, Relational):
-        return not any(side.is_infinite for side in statement.args)
+        return not any(map(is_unbounded, statement.args))
     return statement in (S.true, S.false)
 
 
