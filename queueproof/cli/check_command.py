@@ -28,6 +28,7 @@ def run(
     seed: common.Seed = 0,
     jobs: common.Jobs = None,
     timeout: common.Timeout = None,
+    scheduler: common.Scheduler = None,
     json: common.Json = False,
 ) -> None:
     """Prove and cross-check claims afresh."""
@@ -42,6 +43,7 @@ def run(
         seed=seed,
         jobs=jobs,
         timeout=timeout,
+        scheduler=scheduler,
     )
     if json:
         common.print_json(report.to_json())

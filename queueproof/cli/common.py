@@ -23,6 +23,10 @@ Jobs = Annotated[
 Timeout = Annotated[
     float | None, typer.Option("--timeout", metavar="SECONDS", help="Time allowed for each task.")
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+]
 Patterns = Annotated[
     list[str] | None,
     typer.Argument(metavar="[PATTERN]...", help="A paper, claim id, stem or glob; default: all."),

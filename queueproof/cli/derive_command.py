@@ -20,12 +20,15 @@ def run(
     format: Format = "md",
     jobs: common.Jobs = None,
     timeout: common.Timeout = None,
+    scheduler: common.Scheduler = None,
     json: common.Json = False,
 ) -> None:
     """Derive claims, and print or write their pages."""
     from queueproof.deriving import derive
 
-    derivations = derive(*patterns or (), out=out, format=format, jobs=jobs, timeout=timeout)
+    derivations = derive(
+        *patterns or (), out=out, format=format, jobs=jobs, timeout=timeout, scheduler=scheduler
+    )
     if json:
         common.print_json({"files": derivations.files} | derivations.report.to_json())
     elif out is None:

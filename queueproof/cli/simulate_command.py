@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from queueproof.cli.common import Jobs, Json, Seed, Timeout, note, print_json, read_assignments
+from queueproof.cli.common import (
+    Jobs,
+    Json,
+    Scheduler,
+    Seed,
+    Timeout,
+    note,
+    print_json,
+    read_assignments,
+)
 
 
 def _option(name: str, metavar: str, help_text: str) -> object:
@@ -61,6 +70,7 @@ def run(
     seed: Seed = 0,
     jobs: Jobs = None,
     timeout: Timeout = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Compare scheduling policies on a trace of jobs."""
@@ -82,6 +92,7 @@ def run(
         seed=seed,
         jobs=jobs,
         timeout=timeout,
+        scheduler=scheduler,
     )
     for text in result.notes:
         note(f"note: {text}")

@@ -34,6 +34,7 @@ def simulate(
     seed: int = 0,
     jobs: int | None = None,
     timeout: float | None = None,
+    scheduler: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     **by_name: Any,
 ) -> Simulation:
@@ -61,7 +62,9 @@ def simulate(
         replications=_read_count(replications, "replications", _MOST_REPLICATIONS),
         plot=bool(plot),
         seed=read_integer(seed, "seed"),
-        workers=Workers(_read_count(jobs, "jobs", None), float(seconds) if seconds else None),
+        workers=Workers(
+            _read_count(jobs, "jobs", None), float(seconds) if seconds else None, scheduler
+        ),
     )
     named = {**(parameters or {}), **by_name}
     try:

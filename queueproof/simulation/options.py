@@ -28,12 +28,18 @@ class Workers:
 
     jobs: int | None
     timeout: float | None
+    scheduler: str | None = None
 
     def run(self, tasks: Sequence[Replication | Replay], steps: int) -> Iterator[Any]:
         """The results in order. `steps` counts each job once for each policy that serves it."""
-        jobs = self.jobs or (None if steps > _WORTH_WORKERS else 1)
+        jobs = self.jobs or (None if self.scheduler or steps > _WORTH_WORKERS else 1)
         outcomes = run_tasks(
-            methodcaller("run"), tasks, jobs=jobs, timeout=self.timeout, progress="simulating"
+            methodcaller("run"),
+            tasks,
+            jobs=jobs,
+            timeout=self.timeout,
+            scheduler=self.scheduler,
+            progress="simulating",
         )
         # Sums of doubles depend on their order, so a result that comes early waits its turn.
         early, turn = {}, 0
