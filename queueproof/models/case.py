@@ -14,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 from queueproof.checking.model import Point
 from queueproof.inputs.model_file import ModelFile
 from queueproof.models.domain import Domain, fixed_by, solved_for_parameters
+from queueproof.models.meanings import Meanings
 from queueproof.models.structure import (
     MOST_SYMBOLIC_STATES,
     Finite,
@@ -23,6 +24,7 @@ from queueproof.models.structure import (
 )
 from symbolic.chains.chain import Chain
 from symbolic.chains.elimination import TooHard, require_modest
+from symbolic.chains.solution import Solution
 from symbolic.chains.stability import drifts
 from symbolic.proof.facts import Facts
 
@@ -30,7 +32,8 @@ from symbolic.proof.facts import Facts
 class Case:
     """Parameters that the file's assumptions or `where` fix are replaced in the transitions."""
 
-    def __init__(self, file: ModelFile, where: Sequence[Boolean] = ()) -> None:
+    def __init__(self, file: ModelFile, where: Sequence[Boolean] = (), suffix: str = "") -> None:
+        self.suffix = suffix  # for the titles of its lemmas
         self.conditions = solved_for_parameters((*file.assumptions, *where))
         self.fixed = fixed_by(self.conditions)
         self.file = _with_values(file, self.fixed)
@@ -95,6 +98,17 @@ class Case:
     def sample(self) -> Point | None:
         """A point with nothing special about it."""
         return self.domain.find(Random(0))
+
+    @cached_property
+    def solution(self) -> Solution:
+        chain = self.chain
+        if self.sample is None:
+            raise TooHard("no rational point was found that meets the conditions")
+        return Solution(chain, self.hypotheses, self.sample, self.suffix)
+
+    def meaning(self, formula: sp.Expr) -> sp.Expr:
+        """A formula of `E`, `Var` and `P`, in the unknowns of the chain."""
+        return Meanings(self.file, self.chain)(put_in(formula, self.fixed))
 
 
 def _sides(condition: Boolean) -> list[sp.Expr]:

@@ -28,11 +28,12 @@ def claims_of(model: FileModel) -> dict[str, Claim]:
 
 def _claim(model: FileModel, claim: ModelClaim, name: str, number: int) -> Claim:
     case = model.case(claim.where)
+    that = model.terms(claim.statement)
     return Claim(
         name,
         f"claim {number} of the file",
         f"As typed: {code(claim.text)}",
-        [Statement(model.terms(claim.statement))],
+        [Statement(that, proof=model.proof_of(that, claim.where))],
         given=case.hypotheses,
         record="holds",
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -18,6 +18,7 @@ from queueproof.checking.model import Model, Parameter, Point, Quantity, positiv
 from queueproof.errors import InputError
 from queueproof.inputs.formulas import Stationary, plain_text, read_formula
 from queueproof.inputs.model_file import MOST_BYTES, ModelFile, parse_model
+from queueproof.inputs.snapshot import Snapshot
 from queueproof.inputs.text import read_text
 from queueproof.models import wording
 from queueproof.models.case import Case
@@ -25,14 +26,20 @@ from queueproof.models.domain import holds
 from queueproof.models.oracle import read_values, stationary_value
 from queueproof.models.structure import Finite
 from queueproof.reports.markup import literal
+from symbolic.chains.conclusions import closed_form, derive, survey
+from symbolic.chains.elimination import TooHard, require_modest
+from symbolic.chains.lemmas import once
+from symbolic.proof import Derivation
 from symbolic.terms import Unknown, unknown
+from symbolic.typeset import latex
 
 _MOST_EXACT_STATES = 30  # up to which the oracle always works in fractions
 
 
 def open_model(path: str | os.PathLike[str]) -> FileModel:
     """The model in a file as it is now. What was derived is kept while its text stays the same."""
-    return _model(read_text(path, most_bytes=MOST_BYTES), os.fspath(path))
+    text = path.text if isinstance(path, Snapshot) else read_text(path, most_bytes=MOST_BYTES)
+    return _model(text, str(os.fspath(path)))
 
 
 @lru_cache(maxsize=16)
@@ -109,7 +116,11 @@ class FileModel(Model):
         """The model under further conditions on its parameters."""
         key = tuple(x for x in where if x not in self.hypotheses)
         if key not in self._cases:
-            self._cases[key] = Case(self.file, key)
+            # Titles name pages, so they may not depend on the order in which cases are met.
+            numbers = (i for i, x in enumerate(self.file.claims, 1) if x.where == key)
+            number = next(numbers, None)
+            suffix = f", for claim {number}" if number else ", in a special case"
+            self._cases[key] = Case(self.file, key, suffix)
         return self._cases[key]
 
     def _quantity(self, formula: sp.Expr) -> Quantity:
@@ -122,10 +133,51 @@ class FileModel(Model):
                 term,
                 wording.meaning(formula),
                 oracle=partial(self._oracle, formula),
+                formula=partial(self._formula, once(partial(self._closed_form, formula))),
+                proofs=[once(partial(self._derivation, self.general, term, None))],
                 requires=self._require_admissible,
                 exact=isinstance(structure, Finite) and len(structure.rates) <= _MOST_EXACT_STATES,
             )
         return self._known[name]
+
+    def _closed_form(self, formula: sp.Expr) -> tuple[sp.Expr, list[Boolean]]:
+        try:
+            return closed_form(self.general.solution, self.general.meaning(formula))
+        except ArithmeticError as error:
+            raise TooHard(str(error)) from None
+
+    def _formula(
+        self, derived: Callable[[], tuple[sp.Expr, list[Boolean]]], point: Point
+    ) -> sp.Expr | None:
+        try:
+            formula, conditions = derived()
+        except TooHard:
+            return None
+        positive = [rate > 0 for rate in self.general.doubtful_rates]
+        return formula if holds([*positive, *conditions], point) else None
+
+    def proof_of(self, that: Boolean, given: Sequence[Boolean]) -> Callable[[], Derivation] | None:
+        """A derivation of the quantities in a statement, and if possible of the statement."""
+        if not that.has(Unknown):
+            return None
+        return once(partial(self._derivation, self.case(given), that, that))
+
+    def _derivation(self, case: Case, about: sp.Basic, that: Boolean | None) -> Derivation:
+        terms = sorted(about.atoms(Unknown), key=str)
+        title = " and ".join(f"${latex(x)}$" for x in terms)
+        try:
+            meanings = {x: case.meaning(self.typed[x.name]) for x in terms}
+            if that is not None:
+                require_modest(that.args)
+            return derive(case.solution, title, meanings, that)
+        except ArithmeticError as error:
+            raise TooHard(str(error)) from None
+
+    def derivations(self) -> Sequence[Derivation]:
+        try:
+            return list(survey(self.general.solution))
+        except TooHard:
+            return []
 
     def _oracle(self, formula: sp.Expr, /, **values: Any) -> Fraction | Estimate:
         try:

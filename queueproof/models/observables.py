@@ -36,13 +36,13 @@ def observable(formula: sp.Basic, rules: Rules) -> Observable:
         if is_condition:
             resolved = {sp.true: sp.S.One, sp.false: sp.S.Zero}.get(resolved, sp.nan)
         terms = []
-        for (power, base), coefficient in (expansion := _expansion(resolved) or {}).items():
+        for (power, base), coefficient in (found := expansion(resolved) or {}).items():
             scale, ratio = rules.value_of(coefficient), rules.value_of(base)
             if scale is None or ratio is None:
                 return Piece(first, None)
             if scale != 0:
                 terms.append(Term(scale, power, ratio))
-        return Piece(first, tuple(terms) if expansion else None)
+        return Piece(first, tuple(terms) if found else None)
 
     @cache
     def pieces(phase: Phase) -> list[Piece]:
@@ -55,20 +55,20 @@ def observable(formula: sp.Basic, rules: Rules) -> Observable:
 
 
 @lru_cache(maxsize=10_000)
-def _expansion(formula: sp.Expr) -> _Terms | None:
+def expansion(formula: sp.Expr) -> _Terms | None:
     """The formula as a sum of terms c * level^k * z^level, if it is one of modest length."""
     if not formula.has(LEVEL):
         return {(0, sp.S.One): formula}
     if formula == LEVEL:
         return {(1, sp.S.One): sp.S.One}
     if formula.is_Add or formula.is_Mul:
-        return _combine([_expansion(part) for part in formula.args], multiply=formula.is_Mul)
+        return _combine([expansion(part) for part in formula.args], multiply=formula.is_Mul)
     if not (formula.is_Pow or isinstance(formula, sp.exp)):
         return None
     base, exponent = formula.as_base_exp()
     if exponent.is_Integer and 0 < exponent < _MOST_TERMS:
-        return _combine([_expansion(base)] * int(exponent), multiply=True)
-    line = _expansion(exponent)
+        return _combine([expansion(base)] * int(exponent), multiply=True)
+    line = expansion(exponent)
     if base.has(LEVEL) or line is None or not set(line) <= {(0, 1), (1, 1)}:
         return None
     # Unevaluated, since SymPy would work out a power of any size.

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 from queueproof.errors import InputError
 from queueproof.inputs.names import suggestion
 from queueproof.inputs.numbers import quoted
+from queueproof.inputs.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from queueproof.checking.claims import Claim
@@ -37,8 +38,10 @@ def _package(paper: Source) -> str:
 
 
 def _is_file(source: Source) -> bool:
+    if isinstance(source, os.PathLike | Snapshot):
+        return True
     if not isinstance(source, str):
-        return isinstance(source, os.PathLike)
+        return False
     return source not in PAPERS and (source.lower().endswith(".toml") or os.path.isfile(source))
 
 

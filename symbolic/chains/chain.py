@@ -55,7 +55,10 @@ class Chain:
         return unknown(name, tex, self.parameters, *arguments)
 
     def rank(self, x: Unknown) -> tuple[Any, ...]:
-        """Transforms are solved for first, then moments, then probabilities from the top down."""
+        """Transforms are solved for first, then moments, then probabilities from the top down.
+
+        The first two entries are the kind: 0 and a level (-1 in the boundary), or 1 and an order.
+        """
         return self._ranks[x.name]
 
     def mass(self, level: int, phase: Phase) -> Expr:
@@ -63,7 +66,8 @@ class Chain:
         if not self.moves_from((level, phase)) and (level, phase) not in self.boundary:
             return S.Zero
         place = _listed(phase if self.offset is None else (level + self.offset, *phase))
-        return self._unknown(f"pi[{place}]", rf"\pi_{{{place}}}", (0, level, phase))
+        rank = (0, level if level >= self.level else -1, level, phase)
+        return self._unknown(f"pi[{place}]", rf"\pi_{{{place}}}", rank)
 
     def moment(self, order: int, phase: Phase) -> Unknown:
         """The sum of level^order times the probability, over the states of one phase."""
@@ -93,7 +97,7 @@ class Chain:
     def balance_at(self, levels: range) -> list[Eq]:
         """Flow out equals flow in, for each state of these levels."""
         high = range(self.level, levels.stop + self.depth)
-        inflow: dict[State, Expr] = {x: S.Zero for x in self.boundary}
+        inflow: dict[State, Expr] = dict.fromkeys(self.boundary, S.Zero)
         inflow |= {(n, phase): S.Zero for n in high for phase in self.repeating}
         for source in list(inflow):
             for target, rate in self.moves_from(source).items():

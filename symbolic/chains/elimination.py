@@ -13,9 +13,9 @@ from functools import reduce
 from typing import Any
 
 from flint import fmpq_mpoly
-from sympy import Add, Eq, Expr, S
+from sympy import Add, Eq, Expr, Mul, S
 
-from symbolic.algebra import Ring, factor
+from symbolic.algebra import Ring, collect, factor
 from symbolic.proof import Rejected
 from symbolic.terms import Root, Unknown
 
@@ -79,13 +79,22 @@ class System:
     """
 
     def __init__(self, scalars: Iterable[Expr], rank: Callable[[Any], Any]) -> None:
-        self.ring, self.rank = Ring(scalars), rank
+        self.scalars, self.rank = tuple(scalars), rank
+        self.ring = Ring(self.scalars)
         self._relations = [
             (i, self.ring.fraction(x.polynomial(x))[0])
             for i, x in enumerate(self.ring.keys)
             if isinstance(x, Root)
         ]
         self.solved: dict[Expr, _Row] = {}
+        self._variables = [x for x in self.ring.keys if isinstance(x, Root)]
+
+    def over(self, *more: Expr) -> System:
+        """The same system, ready for coefficients with more in them."""
+        new = System((*self.scalars, *more), self.rank)
+        new._variables += more
+        new.solved = {x: new._row(self.relation(x)) for x in self.solved}
+        return new
 
     def extended(self, equations: Sequence[Eq]) -> tuple[System, Stage]:
         """This system with more equations. Those that say nothing new are left out."""
@@ -100,7 +109,7 @@ class System:
                 raise TooHard("the chain has no stationary law for parameters in general")
             if len(unknowns) == MOST_UNKNOWNS:
                 raise TooHard(f"more than {MOST_UNKNOWNS} probabilities are unknown")
-            x = self._leading(row)
+            x = self._pivot(row)
             new.solved = {y: self._without(x, old, row) for y, old in new.solved.items()} | {x: row}
             untouched = not equation.atoms(Unknown) & self.solved.keys()
             kept.append(equation)
@@ -113,18 +122,35 @@ class System:
         if x not in self.solved:
             return x
         row, shown = self.solved[x], self.ring.expression
-        return Add(*(factor(shown(-c) / shown(row[x])) * y for y, c in row.items() if y != x))
+        return Add(*(self._neat(shown(-c) / shown(row[x])) * y for y, c in row.items() if y != x))
 
     def relation(self, x: Expr) -> Eq:
         """What `value` says, with no division."""
         return self._equation(self.solved[x], x)
+
+    def _neat(self, expr: Expr) -> Expr:
+        return by_powers(expr, self._variables[0]) if self._variables else factor(expr)
+
+    def _pivot(self, row: _Row) -> Expr:
+        """Of the unknowns of the highest kind, if possible one whose coefficient never vanishes."""
+        kind = self.rank(self._leading(row))[:2]
+        peers = sorted((x for x in row if x != 1 and self.rank(x)[:2] == kind), key=self.rank)
+        safe = (x for x in reversed(peers) if len(peers) > 1 and self._has_sign(row[x]))
+        return next(safe, peers[-1])
+
+    def _has_sign(self, p: fmpq_mpoly) -> bool:
+        for scalar in self.scalars:  # a rate is positive, even if it looks like 1 - p
+            top = self.ring.fraction(scalar)[0]
+            while not (common := p.gcd(top)).is_constant():
+                p = p / common
+        return len({c > 0 for c in p.coeffs()}) == 1
 
     def _leading(self, row: _Row) -> Expr:
         return max((x for x in row if x != 1), key=self.rank)
 
     def _equation(self, row: _Row, x: Expr | None = None) -> Eq:
         x = self._leading(row) if x is None else x
-        terms = {y: factor(self.ring.expression(c)) * y for y, c in row.items()}
+        terms = {y: self._neat(self.ring.expression(c)) * y for y, c in row.items()}
         sign = -1 if terms[x].could_extract_minus_sign() else 1
         return Eq(sign * terms.pop(x), Add(*(-sign * t for t in terms.values())), evaluate=False)
 
@@ -166,3 +192,26 @@ def within_budget(p: fmpq_mpoly, slack: int = 1) -> fmpq_mpoly:
     if len(p) > slack * MOST_TERMS:
         raise TooHard(f"the formulas grow past {MOST_TERMS} terms")
     return p
+
+
+def tidied(expr: Expr) -> Expr:
+    """The expression by powers of its unknowns with factored coefficients, if it is in budget."""
+    ring = Ring([expr])
+    top, bottom = (within_budget(side, 2) for side in ring.fraction(expr))
+    for i, x in enumerate(ring.keys):
+        if isinstance(x, Unknown) and top.degrees()[i] > 0 == bottom.degrees()[i]:
+            return Add(*(tidied(c) * x**k for k, c in enumerate(collect(expr, x))))
+    roots = [x for x in ring.keys if isinstance(x, Root)]
+    return by_powers(expr, roots[0]) if roots else factor(expr)
+
+
+def by_powers(expr: Expr, x: Expr) -> Expr:
+    """The expression factored, with each long factor arranged by powers of x."""
+
+    def arranged(f: Expr) -> Expr:
+        if not (f.is_Add and len(f.args) > 3 and f.has(x)):
+            return f
+        return Add(*(factor(c) * x**k for k, c in enumerate(collect(f, x))))
+
+    powers = (part.as_base_exp() for part in Mul.make_args(factor(expr)))
+    return Mul(*(arranged(base) ** power for base, power in powers))

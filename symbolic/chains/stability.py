@@ -5,6 +5,7 @@ See Neuts, Matrix-Geometric Solutions in Stochastic Models (1981), Theorem 1.7.1
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sympy import Add, Eq, Expr, Lt, S
@@ -13,6 +14,7 @@ from sympy.logic.boolalg import Boolean
 from symbolic.algebra import cancel, factor, factors
 from symbolic.chains.chain import Chain, Phase
 from symbolic.chains.elimination import Stage, System, TooHard
+from symbolic.proof import Derivation
 
 MOST_PHASES = 16
 
@@ -67,3 +69,33 @@ def _drift(chain: Chain, phases: tuple[Phase, ...]) -> Drift:
     system, stage = System(chain.rates, chain.rank).extended(equations)
     mean = Add(*(jump * rate * chain.share(x) for x, jump, _, rate in moves))
     return Drift(stage, mean, factor(mean.xreplace({x: system.value(x) for x in stage.unknowns})))
+
+
+def stability(chain: Chain, title: str, given: Sequence[Boolean]) -> Derivation:
+    """Under the hypotheses the chain has a stationary law, whose total mass is 1."""
+    d, negative = Derivation(title, given), []
+    for drift in drifts(chain):
+        if drift.stage.equations:
+            d.cite(
+                "global balance",
+                r"Far from the boundary the phase is a chain of its own. Let $\bar\omega$ be its "
+                "stationary law on a class of phases that it never leaves.",
+                *drift.stage.equations,
+            )
+            d.solve("Solve for it.", drift.stage.equations, drift.stage.unknowns)
+        mean = d.let(
+            "The drift is the sum of the jumps in level, each times its rate.",
+            r"\bar\delta",
+            drift.mean,
+        )
+        if drift.stage.equations:
+            d.identity("Put in the law of the phase.", mean, drift.value)
+        negative.append(d.sign("It is negative: this is the stability condition.", drift.value < 0))
+    d.cite(
+        "the mean drift criterion",
+        "So the chain has a stationary law with a geometric tail, and all its moments are finite. "
+        "Here $M^{(k)}$ is the sum of probability times level to the power $k$, over one phase.",
+        chain.normalisation(),
+        since=negative,
+    )
+    return d
