@@ -15,6 +15,7 @@ from queueproof.checking.verdicts import Settings, judge
 from queueproof.errors import InputError, PrecisionError
 from queueproof.executor import Unfinished, run_tasks
 from queueproof.inputs.names import read_name
+from queueproof.inputs.snapshot import snapshot
 from queueproof.papers import Source, load_claims, load_model, select
 from queueproof.reports import pages, tex
 from queueproof.reports.files import write_atomically
@@ -69,7 +70,7 @@ def derive(
     format = read_name(format, ["md", "tex"], "format")
     if out is not None:
         _require_folder(Path(out))
-    selected = select(patterns)
+    selected = {snapshot(source): claims for source, claims in select(patterns).items()}
     tasks: list[_Task] = [(paper, c.id) for paper, claims in selected.items() for c in claims]
     tasks += [
         (paper, None) for paper in selected if len(selected[paper]) == len(load_claims(paper))

@@ -25,7 +25,7 @@ from symbolic.terms import Coefficient, Defined, Label, Root, Unknown, unfold
 Resolver = Callable[[Unknown, dict[str, Any]], Number]
 
 _CONSTANTS = {S.Pi: arb.pi, S.Exp1: arb.const_e, S.EulerGamma: arb.const_euler}
-_FUNCTIONS = {
+_FUNCTIONS: dict[str, Callable[..., arb]] = {
     name: getattr(arb, name)
     for name in ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "erf", "erfc", "gamma"]
 } | {"Ei": arb.ei, "expint": lambda n, x: x.expint(n), "lowergamma": lambda a, x: x.gamma_lower(a)}
@@ -60,9 +60,11 @@ def power(base: Number, exponent: Number) -> Number:
                     return near ** int(exponent.p)
     elif base < 0 and not whole:
         raise Singular("a fractional power of a negative number")
-    if whole and 0 <= exponent <= 64 and arb(base).contains(0):
+    if not (whole and isinstance(exponent, fmpq)):
+        return arb(base) ** exponent
+    if 0 <= exponent <= 64 and arb(base).contains(0):
         return math.prod([base] * int(exponent.p), start=fmpq(1))
-    return arb(base) ** (exponent.p if whole else exponent)  # type: ignore[union-attr]
+    return arb(base) ** exponent.p
 
 
 class Evaluator:

@@ -39,7 +39,7 @@ def geometric_sum(term: Callable[[int], Number], start: int, most_terms: int) ->
     total, size, end = arb(0), 16, start
     while end - start < most_terms:
         terms = [arb(term(k)) for k in range(end, end + size)]
-        total, weight = total + sum(terms), sum(map(abs, terms))
+        total, weight = total + sum(terms), sum(map(abs, terms), start=arb(0))
         if weight.upper() <= max(abs(total).upper() * arb(2) ** (20 - ctx.prec), total.rad()):
             return _widened(total, weight)
         end += size

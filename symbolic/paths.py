@@ -72,7 +72,7 @@ class _OnPath:
         if values.keys() & symbols_in(self.path) or not constant:
             raise PathClash(f"the path {self.path} moves a symbol that is being replaced")
         parts = (x if x is self.path else substitute(x, values) for x in self.args)
-        return type(self)(*parts)  # type: ignore[call-arg]
+        return type(self)(*parts)
 
 
 class PathClash(ValueError):

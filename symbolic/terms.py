@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from sympy import Add, And, Atom, Basic, Dummy, Expr, Lt, S, Symbol, Tuple, sympify
+from sympy import Abs, Add, And, Atom, Basic, Dummy, Expr, Lt, S, Symbol, Tuple, sympify
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter
 
@@ -268,6 +268,8 @@ def rebuilt(expr: Basic, parts: Sequence[Basic]) -> Any:
         and not all(x.is_Number for x in parts)
     ):
         return expr.func(*parts, evaluate=False)
+    if isinstance(expr, Abs) and not parts[0].is_Atom:
+        return Abs(*parts, evaluate=False)
     return expr.func(*parts)
 
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sympy import (
+    Add,
     And,
     Basic,
     Eq,
     Equivalent,
     Expr,
     Implies,
+    Lt,
     Mul,
     Symbol,
     fraction,
@@ -91,6 +94,9 @@ class _Latex(LatexPrinter):
         return super()._print_Pow(expr)
 
     def _print_And(self, expr: And) -> str:
+        for low, high in itertools.permutations(expr.args) if len(expr.args) == 2 else ():
+            if isinstance(low, Lt) and isinstance(high, Lt) and low.rhs == high.lhs:
+                return f"{self._print(low)} < {self._print(high.rhs)}"
         return r", \quad ".join(map(self._print, expr.args))
 
     def _print_Implies(self, expr: Implies) -> str:
@@ -197,6 +203,11 @@ def displays(statements: Iterable[Basic]) -> list[str]:
     return shown
 
 
+def _tidy_polynomial(root: Root) -> Expr:
+    terms = ((c, root**k) for k, c in enumerate(root.coefficients))
+    return Add(*(Mul(-1, -c, x) if c.could_extract_minus_sign() else c * x for c, x in terms))
+
+
 def defining_statements(expressions: Iterable[Basic]) -> list[Basic]:
     """Statements that define each abbreviation and root in the expressions, parts first."""
     found: dict[Any, Basic] = {}
@@ -208,8 +219,9 @@ def defining_statements(expressions: Iterable[Basic]) -> list[Basic]:
                 found[term] = Eq(term, term.definition, evaluate=False)
             elif isinstance(term, Root) and term.args[0] not in found:
                 visit(term.args[2])
-                equation = Eq(term.polynomial(term), 0, evaluate=False)
-                found[term.args[0]] = And(equation, inside(term, *term.interval))
+                equation = Eq(_tidy_polynomial(term), 0, evaluate=False)
+                found[term.args[0]] = equation
+                found[term.args[0], "interval"] = inside(term, *term.interval)
 
     for expr in expressions:
         visit(expr)

@@ -19,6 +19,8 @@ class Counterexample:
     left: str | None
     right: str | None
     statement: str
+    #: What `left` and `right` are, if the statement is about a path.
+    sides: str | None = None
 
 
 @dataclass(frozen=True)

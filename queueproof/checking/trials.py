@@ -44,6 +44,8 @@ class Trial:
     error: Number | None = None
     #: The outcome rests on exact or ball arithmetic alone.
     certified: bool = False
+    #: For a statement about a path, the value of eps at which `left` was taken.
+    place: fmpq | None = None
 
 
 class _Round:
@@ -118,12 +120,14 @@ class _Round:
 
     def monotone(self, that: Monotone, statement: Statement) -> Trial:
         relation = (">" if that.direction > 0 else "<") + ("" if that.strict else "=")
+        places = _places(statement, _MONOTONE_PLACES)
         trials = [
             self.comparison(
                 self.value.along(that.expr, that.path, to), relation, self.value(that.expr)
             )
-            for to in _places(statement, _MONOTONE_PLACES)
+            for to in places
         ]
+        trials = [replace(trial, place=to) for trial, to in zip(trials, places, strict=True)]
         return min(trials, key=lambda trial: {False: 0, None: 1, True: 2}[trial.holds])
 
     def limit(self, that: Tends | Scales, statement: Statement) -> Trial:
@@ -134,6 +138,7 @@ class _Round:
         targets = [self.value.at(that.value, eps=to) if finite else fmpq(0) for to in places]
         errors = [value - target for value, target in zip(values, targets, strict=True)]
         trial = Trial({}, None, values[1], targets[1] if finite else None, error=abs(errors[0]))
+        trial = replace(trial, place=places[1])
         if not all(arb(error).is_finite() for error in errors):
             return trial
         if arb(errors[1]).contains(0):

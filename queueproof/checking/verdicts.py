@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,7 +17,7 @@ from queueproof.checking.side_by_side import side_by_side, users_point
 from queueproof.checking.trials import Trial, try_at
 from queueproof.checking.witnesses import Conflict, Witness
 from queueproof.reports.markup import unmarked
-from queueproof.reports.numbers import shown_point, shown_sides
+from queueproof.reports.numbers import shown_point, shown_sides, shown_value
 from symbolic.paths import Scales, Tends
 from symbolic.proof import Rejected
 from symbolic.typeset import plain
@@ -32,8 +32,8 @@ class Settings:
     digits: int = 30
     seed: int = 0
     mutate: bool = False
-    #: A point of the user's, as typed.
-    at: Mapping[str, Any] | None = None
+    #: Values of the user's, for a further point.
+    at: Point | None = None
 
 
 @dataclass
@@ -225,4 +225,15 @@ def _counterexample(finding: Finding, digits: int) -> Counterexample:
     assert trial
     left, right = shown_sides(trial.left, trial.right, digits)
     at = shown_point(sampling.relevant(statement, trial.point, finding.witness.model))
-    return Counterexample(at, left, right, plain(statement.that))
+    return Counterexample(at, left, right, plain(statement.that), _sides(statement.that, trial))
+
+
+def _sides(that: Any, trial: Trial) -> str | None:
+    if trial.place is None:
+        return None
+    place = str(trial.place) if len(str(trial.place)) < 10 else shown_value(trial.place, 1)
+    moves = ", ".join(f"{x} by {plain(to)}" for x, to in that.path.moves.items())
+    left = f"left is the value with {moves.replace(' by ', ' replaced by ', 1)}, at eps = {place}"
+    if isinstance(that, Scales):
+        return f"{left}; the power of eps observed is {trial.rate or 0:.1f}"
+    return f"{left}; right is {'the stated limit' if isinstance(that, Tends) else 'the value here'}"

@@ -66,16 +66,8 @@ def _statements(parts: Sequence[Statement], common: Sequence[Basic]) -> Iterator
     for part in parts:
         own = [x for x in part.given if x not in common]
         places = "; ".join(code(assignments({k: str(v) for k, v in p.items()})) for p in part.at)
-        lead = " ".join(
-            filter(
-                None,
-                [
-                    own and f"If {_listed(own)}:",
-                    places and f"At {places}:",
-                    part.exists and "At some point:",
-                ],
-            )
-        )
+        leads = [f"If {_listed(own)}:"] * bool(own) + [f"At {places}:"] * bool(places)
+        lead = " ".join(leads + ["At some point:"] * part.exists)
         if lead != before:
             yield Paragraph(lead or "In every case:")
         before = lead
@@ -133,9 +125,11 @@ def _fault(claim: Claim, result: ClaimResult) -> Iterator[Block]:
     if example := result.counterexample:
         yield Heading(2, "Counterexample")
         where = f"At {code(assignments(example.at))} the" if example.at else "The"
-        sides = f" Its left side is {example.left} and its right side {example.right}."
-        sides = literal(sides) if example.left and example.right else ""
-        yield Paragraph(f"{where} statement {code(example.statement)} is false. {sides}".strip())
+        values = {"left": example.left, "right": example.right}
+        told = [f"Its {side} side is {value}." for side, value in values.items() if value]
+        told += [f"(The {example.sides}.)"] if example.sides else []
+        false = f"{where} statement {code(example.statement)} is false."
+        yield Paragraph(f"{false} {literal(' '.join(told))}".strip())
     if claim.fault and result.correction:
         kind = {
             "substantive": "Substantive",
@@ -196,18 +190,20 @@ def index_page(
         for claim, result in zip(claims.values(), results, strict=True)
     ]
     links = [f"[{title}](lemmas/{slug(title)}.md)" for title in derived]
+    lemmas: list[Block] = [Heading(2, "Derivations"), Bullets(links)]
     quantities = [(code(q.name), f"${latex(q.term)}$", q.meaning) for q in model.public.values()]
     return [
         Heading(1, model.title),
         Paragraph(model.citation),
         Paragraph(
-            f"These pages are written by {code('queueproof derive')}. Their proofs are machine-checked."
+            f"These pages are written by {code('queueproof derive')}. Their proofs are "
+            "machine-checked."
         ),
         Heading(2, "Model"),
         *(Paragraph(" ".join(part.split())) for part in model.description.split("\n\n")),
         Table(("parameter", "meaning"), [(code(p.name), p.meaning) for p in model.parameters]),
         *([Table(("quantity", "symbol", "meaning"), quantities)] if quantities else []),
-        *([Heading(2, "Derivations"), Bullets(links)] if links else []),
+        *(lemmas if links else []),
         Heading(2, "Claims"),
         Paragraph(unmarked(summary(results)) if results else "There are none."),
         Table(("claim", "source", "verdict", "evidence"), rows),

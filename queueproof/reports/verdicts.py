@@ -42,6 +42,8 @@ def details(result: ClaimResult) -> Iterator[tuple[str, str]]:
         yield from (
             (side, x) for side, x in (("left", example.left), ("right", example.right)) if x
         )
+        if example.sides:
+            yield "where", example.sides
     if result.correction:
         checked = f"{result.correction_verdict}, {result.correction_evidence}"
         yield "correction", f"{unmarked(result.correction)} ({checked})"

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from functools import cache
+from typing import Any
 
-from sympy import Add, Eq, Equivalent, S, oo, sqrt
+from sympy import Add, Eq, Equivalent, Expr, S, oo, sqrt
 
 from symbolic.fluctuating_load.idle import idle_probabilities, means, ordered_loads
 from symbolic.fluctuating_load.notation import (
@@ -60,7 +61,7 @@ much_slower = Path(
 CRITICAL = (*ORDERED, Eq(lam_h, mu_h))
 
 #: The mean change of the level in unit time while there are single jobs, read off the transitions.
-_JUMPS = [(m, unfold(S(m.jump)).xreplace({T_l: 1, T_h: 1})) for m in MOVES]
+_JUMPS: list[tuple[Any, Expr]] = [(m, unfold(S(m.jump)).xreplace({T_l: 1, T_h: 1})) for m in MOVES]
 DRIFT = Add(*(m.source.p * m.rate * jump.diff(z).subs(z, 1) for m, jump in _JUMPS))
 
 

@@ -158,7 +158,8 @@ def idle_slopes() -> Derivation:
         )
         d.identity("It is linear in $\\theta$.", phase.pi0, idle_by_theta(phase))
     d.sign(
-        "The coefficient of $\\theta$ is positive in the low phase and negative in the high, whatever $\\rho^H$.",
+        "The coefficient of $\\theta$ is positive in the low phase and negative in the high, "
+        "whatever $\\rho^H$.",
         rises(pi0_l, slower),
         falls(pi0_h, slower),
     )

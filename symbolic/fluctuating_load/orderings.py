@@ -37,7 +37,7 @@ from symbolic.paths import Path, Slope, eps, rises
 from symbolic.proof import Derivation
 from symbolic.terms import Defined, Named, coefficient, root, unknown
 
-# The reciprocals of the cubic's roots. Unlike b they stay finite when the low phase has no arrivals.
+# The reciprocals of the cubic's roots. Unlike b they stay finite when lam_l is 0.
 _t = Symbol("t")
 _G = D * _t * (_t - A) - (_t - 1) * (_t - L) * (_t - H)
 y, x, k = (
@@ -314,12 +314,14 @@ def one_step_of_uniformisation() -> Derivation:
     d = Derivation("One step of the uniformised queue")
     gain = up * p[1] - down * p[2]
     d.sign(
-        "A step changes the tail at $j$ by what crosses the cut, and that is not positive exactly under the lemma's condition.",
+        "A step changes the tail at $j$ by what crosses the cut, and that is not positive exactly "
+        "under the lemma's condition.",
         (gain <= 0) >> (p[2] >= rho * p[1]),
         (p[2] >= rho * p[1]) >> (gain <= 0),
     )
     d.identity(
-        "For $j > 1$ the margin after a step is a mixture of margins before it, so it keeps its sign.",
+        "For $j > 1$ the margin after a step is a mixture of margins before it, so it keeps its "
+        "sign.",
         up * p[1] + down * p[3] - rho * (up * p[0] + down * p[2]),
         up * (p[1] - rho * p[0]) + down * (p[3] - rho * p[2]),
     )

@@ -38,6 +38,8 @@ def _truth(
     def resolve(term: Unknown, values: dict[str, Any]) -> Any:
         if values != {slot: at(x) for slot, x in term.values.items()}:
             raise KeyError(term)
+        if rules[term].has(Integral, Sum):  # too slow, and its error is only estimated
+            raise KeyError(term)
         return at(rules[term])
 
     symbols = frozenset().union(*map(symbols_in, (statement, *given)))

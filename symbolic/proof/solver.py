@@ -7,6 +7,7 @@ so what holds for the variable holds for the generator.
 from __future__ import annotations
 
 import itertools
+import re
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -68,10 +69,15 @@ def is_elementary(statement: Basic) -> bool:
     return statement in (S.true, S.false)
 
 
+@cache
+def _difference(relation: Relational) -> Expr:
+    return relation.lhs - relation.rhs
+
+
 def _sides(statements: Iterable[Basic]) -> Iterator[Expr]:
     for statement in statements:
         if isinstance(statement, Relational):
-            yield statement.lhs - statement.rhs
+            yield _difference(statement)
         else:
             yield from _sides(statement.args)
 
@@ -190,13 +196,27 @@ def _polynomial(p: fmpq_mpoly) -> str:
     return f"(+ 0.0 {' '.join(terms)})"
 
 
+def _comparison(relation: Relational, ring: Ring) -> str:
+    top, bottom = ring.fraction(relation.lhs - relation.rhs)
+    signed = _polynomial(top)
+    if not isinstance(relation, Eq | Ne):
+        signed = f"(* {signed} {_polynomial(bottom)})"
+    return f"({_COMPARISONS[relation.rel_op]} {signed} 0.0)"
+
+
+@cache
+def _in_its_own_ring(relation: Relational) -> tuple[Ring, str]:
+    ring = Ring(_sides([relation]))
+    return ring, _comparison(relation, ring)
+
+
 def _script(statement: Basic, ring: Ring) -> str:
     if isinstance(statement, Relational):
-        top, bottom = ring.fraction(statement.lhs - statement.rhs)
-        signed = _polynomial(top)
-        if not isinstance(statement, Eq | Ne):
-            signed = f"(* {signed} {_polynomial(bottom)})"
-        return f"({_COMPARISONS[statement.rel_op]} {signed} 0.0)"
+        own, text = _in_its_own_ring(statement)
+        places = [ring.keys.index(key) for key in own.keys]
+        if [ring.degrees[i] for i in places] != own.degrees:
+            return _comparison(statement, ring)
+        return re.sub(r"x(\d+)", lambda match: f"x{places[int(match[1])]}", text)
     if not statement.args:
         return "true" if statement else "false"
     return f"({_CONNECTIVES[type(statement)]} {' '.join(_script(x, ring) for x in statement.args)})"

@@ -53,7 +53,7 @@ from symbolic.terms import Unknown, unfold
 Formula = Callable[[Point], Expr]
 _LEVEL = [Parameter("n", "a number of jobs", partial(read_integer, most=10**40), "3")]
 
-_PROOFS = [
+_PROOFS: list[tuple[list[Unknown], Any]] = [
     ([EN, LOW.EN, HIGH.EN], [idle.means]),
     ([notation.VAR], [idle.variance]),
     ([notation.CHI], [idle.named_root]),
@@ -108,7 +108,7 @@ def _quantity(
 
 
 def _by_phase(
-    terms: str, meaning: str, part: Callable[[Solution, Phase], Expr], public: bool = True
+    terms: str, meaning: str, part: Callable[..., Expr], public: bool = True
 ) -> list[Quantity]:
     return [
         _quantity(
@@ -234,7 +234,8 @@ def _batch_definitions(x: Phase, name: str) -> list[Quantity]:
 MODEL = Model(
     name="fluctuating-load",
     title="Fundamental Characteristics of Queues with Fluctuating Load",
-    citation="V. Gupta, M. Harchol-Balter, A. Scheller-Wolf and U. Yechiali, SIGMETRICS/Performance "
+    citation="V. Gupta, M. Harchol-Balter, A. Scheller-Wolf and U. Yechiali, "
+    "SIGMETRICS/Performance "
     "2006, 203-215. Numbers follow the long version, report CMU-CS-06-117.",
     description=r"""One server works in two alternating phases, low ($L$) and high ($H$). Phase $L$
     ends at rate $\alpha^L$. While it lasts, batches arrive at rate $\lambda^L$ and jobs are served

@@ -74,7 +74,8 @@ CLAIMS = [
     Claim(
         "eq-5.45",
         "Equations (5.45) and (5.46)",
-        r"Dropping the term in $r^3$ leaves a quadratic, and $r^{\ast}$ is its root with the minus sign.",
+        r"Dropping the term in $r^3$ leaves a quadratic, and $r^{\ast}$ is its root with the minus "
+        r"sign.",
         [
             *in_both(
                 derived.star,
@@ -98,7 +99,8 @@ CLAIMS = [
         r"For $\Delta$ far above $t_h$, a simpler form approximates $r^{\ast}$.",
         in_both(derived.simpler_forms, Tends(r_high / r_star, faster, 1, 2)),
         given=ORDERED,
-        reading=r"the relative error is of order $1/\Delta^2$. `beyond-thresholds` measures it from $t_h$ on.",
+        reading=r"the relative error is of order $1/\Delta^2$. `beyond-thresholds` measures it "
+        r"from $t_h$ on.",
         uses=["claim-5.2"],
         reconstructed=True,
         record="holds/proved",
@@ -111,7 +113,8 @@ CLAIMS = [
             derived.simpler_forms, Tends(r_low / r_star, slower, 1, 2), places=["1e-50", "1e-60"]
         ),
         given=ORDERED,
-        reading=r"the relative error is of order $\Delta^2$. `beyond-thresholds` measures it up to $t_l$.",
+        reading=r"the relative error is of order $\Delta^2$. `beyond-thresholds` measures it up to "
+        r"$t_l$.",
         uses=["claim-5.2"],
         reconstructed=True,
         record="holds/proved",
@@ -135,7 +138,8 @@ CLAIMS = [
     Claim(
         "eq-5.49",
         "Equation (5.49)",
-        r"For $\rho^H$ near 1 and $\Delta$ between the thresholds, a third form approximates $r^{\ast}$.",
+        r"For $\rho^H$ near 1 and $\Delta$ between the thresholds, a third form approximates "
+        r"$r^{\ast}$.",
         [
             part
             for regime in REGIMES
@@ -144,7 +148,8 @@ CLAIMS = [
             )
         ],
         given=ORDERED,
-        reading=r"if $\rho^H - 1$ and $\Delta$ shrink together, so that $t_l/\Delta$ and $\Delta/t_h$ "
+        reading=r"if $\rho^H - 1$ and $\Delta$ shrink together, so that $t_l/\Delta$ and "
+        r"$\Delta/t_h$ "
         "both tend to 0, the relative error shrinks as fast.",
         uses=["claim-5.2"],
         record="holds/proved",
@@ -161,8 +166,10 @@ CLAIMS = [
     Claim(
         "thm-5.5",
         "Theorem 5.5, equation (5.50)",
-        "With the environment slowed, the scaled queue converges almost surely to a reflected fluid.",
-        unchecked="The paper cites this functional limit theorem. Its stationary form is `thm-5.6`.",
+        "With the environment slowed, the scaled queue converges almost surely to a reflected "
+        "fluid.",
+        unchecked="The paper cites this functional limit theorem. Its stationary form is "
+        "`thm-5.6`.",
         record="unchecked/none",
     ),
     Claim(
@@ -181,7 +188,8 @@ CLAIMS = [
     Claim(
         "thm-5.7",
         "Theorem 5.7, equations (5.52) to (5.56)",
-        r"The fluid level is exponential with rate $\eta$, apart from an atom at 0 in the low phase.",
+        r"The fluid level is exponential with rate $\eta$, apart from an atom at 0 in the low "
+        r"phase.",
         [
             equal(above[HIGH], exp(-eta * y)),
             equal(above[LOW], -(alpha_l / s_l) / (alpha_h / s_h) * exp(-eta * y)),

@@ -59,7 +59,8 @@ CLAIMS = [
     Claim(
         "beyond-one-formula",
         f"{_OURS}: one formula for every regime",
-        r"Both cases of Theorem 4.8 are one formula, which also covers $\rho^H = 1$ and $\rho^L \ge \rho^H$.",
+        r"Both cases of Theorem 4.8 are one formula, which also covers $\rho^H = 1$ and "
+        r"$\rho^L \ge \rho^H$.",
         [
             equal(EN_h, N_fast + (1 - L) * (H - A) * w),
             equal(EN_l, N_fast - (1 - H) * (A - L) * w),
@@ -82,7 +83,8 @@ CLAIMS = [
     Claim(
         "beyond-series",
         f"{_OURS}: series for fast and slow switching",
-        "The next terms after the limits of section 2. With overload the leading term is exactly the fluid mean.",
+        "The next terms after the limits of section 2. With overload the leading term is exactly "
+        "the fluid mean.",
         [
             Statement(
                 Tends(EN, faster, FAST_SERIES, 3),
@@ -109,7 +111,8 @@ CLAIMS = [
     Claim(
         "beyond-thresholds",
         f"{_OURS}: the thresholds of Claims 5.3 and 5.4",
-        r"The simpler forms are within 4% of $r^{\ast}$ as soon as $\Delta$ passes their thresholds.",
+        r"The simpler forms are within 4% of $r^{\ast}$ as soon as $\Delta$ passes their "
+        r"thresholds.",
         [
             Statement(Abs(r_high / r_star - 1) <= _CLOSE, given=[D >= t_h], points=5),
             Statement(Abs(r_low / r_star - 1) <= _CLOSE, given=[D <= t_l], points=5),
@@ -121,7 +124,8 @@ CLAIMS = [
     Claim(
         "beyond-batch-order",
         f"{_OURS}: Conjecture 7.4 with batches",
-        "The conjecture does not extend to batches: slower switching can make a tail of the high phase lighter.",
+        "The conjecture does not extend to batches: slower switching can make a tail of the high "
+        "phase lighter.",
         [
             Statement(
                 substitute(tail_h(5), HALVED) < tail_h(5),

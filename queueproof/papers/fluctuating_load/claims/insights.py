@@ -114,7 +114,8 @@ _SCALING = [
     Claim(
         "sec-6.1-jobs",
         "Section 6.1, numbers of jobs",
-        r"If $s^L \le s^H$, system C holds at most half the jobs of A. Under slow overload it holds as many.",
+        r"If $s^L \le s^H$, system C holds at most half the jobs of A. Under slow overload it "
+        r"holds as many.",
         [
             Statement(EN_C <= EN / 2, given=[s_l <= s_h], also=[point("1/5", "12/5", 1, 4, 1, 1)]),
             _in_slow_overload(Tends(EN_C / EN, slower, 1)),
@@ -173,7 +174,8 @@ _SCALING = [
     Claim(
         "lem-6.2",
         "Lemma 6.2 and Corollary 6.3",
-        "The logarithmic derivative of a sum of positive functions is at most the larger of theirs.",
+        "The logarithmic derivative of a sum of positive functions is at most the larger of "
+        "theirs.",
         [
             (df + dg) / (f + g) <= Max(df / f, dg / g),
             Abs((df + dg) / (f + g)) <= Max(Abs(df / f), Abs(dg / g)),
@@ -194,7 +196,8 @@ _SCALING = [
         given=[*UNDERLOAD, x > 0],
         over=_ANY_X,
         proof=approximations.inflexions,
-        reading=r"$x$ stands for $\Delta$. For each form, one statement finds the inflexion and the next follows the tangent.",
+        reading=r"$x$ stands for $\Delta$. For each form, one statement finds the inflexion and "
+        r"the next follows the tangent.",
         uses=["claim-5.3", "claim-5.4"],
         record="holds/proved",
     ),
@@ -256,7 +259,8 @@ _CAPACITY = [
             "substantive",
             "When the low phase has hardly any arrivals the split gives it hardly any service, so "
             "the jobs left by the high phase wait through all of it.",
-            "The split becomes optimal as switching slows, with the arrival rates fixed and positive.",
+            "The split becomes optimal as switching slows, with the arrival rates fixed and "
+            "positive.",
             [
                 _SLOW_SPLIT(
                     Tends(EN_split, slower, N_slow_split), proof=capacity.split_under_slow_switching

@@ -61,7 +61,7 @@ _BY_SERVICE_RATE = [
 
 def _idle_claim(name: str, source: str, says: str, statements: list[Any], **more: Any) -> Claim:
     given = OVERLOAD if name.startswith("thm-4.4") else UNDERLOAD
-    more = {"record": "holds/proved", "reconstructed": given is OVERLOAD} | more
+    more = {"record": "holds/proved", "reconstructed": given is OVERLOAD, **more}
     return Claim(
         name,
         source,
@@ -260,7 +260,8 @@ CLAIMS = [
     Claim(
         "thm-4.8.a",
         "Theorem 4.8 (a), equations (4.32), (4.33) and (4.38) to (4.40)",
-        "Without overload, each mean is a mixture of its two limits, and the weight $r$ is the same.",
+        "Without overload, each mean is a mixture of its two limits, and the weight $r$ is the "
+        "same.",
         in_regime(UNDER, derived.means_by_ratio, *_means(r)),
         given=ORDERED,
         uses=["eq-4.20", "eq-4.36"],
@@ -327,7 +328,8 @@ CLAIMS = [
     Claim(
         "eq-a.67",
         "Equations (4.41), (4.43), (A.67) and (A.68), Definition 5.1",
-        r"$r$ solves a cubic that is quadratic in $\Delta$, and falls from 1 to 0 as $\Delta$ grows.",
+        r"$r$ solves a cubic that is quadratic in $\Delta$, and falls from 1 to 0 as $\Delta$ "
+        r"grows.",
         in_both(
             approximations.cubic_for_r,
             equal(D * r * f(r), D**2 * r**2 * m(r) + c1**2 * (1 - r)),

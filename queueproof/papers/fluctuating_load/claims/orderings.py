@@ -62,7 +62,8 @@ CLAIMS = [
     Claim(
         "lem-7.1",
         "Lemma 7.1",
-        r"An M/M/1 queue of load $\rho$ decreases stochastically in time if and only if its initial "
+        r"An M/M/1 queue of load $\rho$ decreases stochastically in time if and only if its "
+        r"initial "
         r"law has $P(j) \ge \rho P(j - 1)$ for all $j$; reversed, it increases.",
         [
             Statement(
@@ -131,7 +132,8 @@ CLAIMS = [
     Claim(
         "thm-7.3",
         "Theorem 7.3, equation (7.66)",
-        r"$N^H$ dominates the M/M/1 queue of load $\rho^A$, but that queue does not dominate $N^L$.",
+        r"$N^H$ dominates the M/M/1 queue of load $\rho^A$, but that queue does not dominate "
+        r"$N^L$.",
         [
             Statement(tail_h >= A**n, proof=derived.dominance),
             *_with_arrivals(

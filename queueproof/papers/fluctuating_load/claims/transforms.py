@@ -120,7 +120,8 @@ _SECTION_2 = [
         ],
         given=SINGLE,
         proof=limits.stability,
-        reading=r"the mean drift of the level, whose sign decides stability, is $\mu^A (\rho^A - 1)$.",
+        reading=r"the mean drift of the level, whose sign decides stability, is "
+        r"$\mu^A (\rho^A - 1)$.",
         record="holds/proved",
     ),
     Claim(
@@ -209,7 +210,8 @@ _SECTION_3 = [
         ],
         given=transforms.ONE_PHASE,
         over=ANY_Z | {start: integers(0, 12)},
-        reading="the queue begins with any fixed number of jobs; both sides are linear in the initial law.",
+        reading="the queue begins with any fixed number of jobs; both sides are linear in the "
+        "initial law.",
         record="holds/proved",
     ),
     Claim(
