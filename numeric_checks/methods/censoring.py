@@ -47,7 +47,8 @@ def censor(chain: LevelChain) -> Censored:
 
     # The head grows until the boundary's longest jumps are no longer than the repeating ones.
     highest = max(top + len(r) - 1, *(level for row in rows for level in row))
-    owed = [_inflow(head, rows, level, size) * times for level in range(top, highest + 1)]
+    climb = _longest_climb(rows)
+    owed = [_inflow(head, rows, level, size, climb) * times for level in range(top, highest + 1)]
     while len(owed) > len(r):
         head.append(owed.pop(0).mid())
         for k, block in enumerate(r):
@@ -76,8 +77,14 @@ def _rates_below(row: _Row, level: int, size: int) -> arb_mat:
     return sum((row_sums(row[target]) for target in row if target < level), arb_mat(size, 1))
 
 
-def _inflow(head: list[arb_mat], rows: list[_Row], level: int, size: int) -> arb_mat:
-    flows = (masses * row[level] for masses, row in zip(head, rows, strict=False) if level in row)
+def _longest_climb(rows: list[_Row]) -> int:
+    """Redirecting a jump only shortens it, so this stays a bound while levels are removed."""
+    return max((max(row, default=level) - level for level, row in enumerate(rows)), default=0)
+
+
+def _inflow(head: list[arb_mat], rows: list[_Row], level: int, size: int, climb: int) -> arb_mat:
+    sources = range(max(0, level - climb), min(len(head), len(rows)))
+    flows = (head[n] * rows[n][level] for n in sources if level in rows[n])
     return sum(flows, arb_mat(1, size))
 
 
@@ -103,6 +110,7 @@ def _solve_boundary(chain: LevelChain, rows: list[_Row]) -> list[arb_mat]:
     """The mean time in each boundary state between visits to the lowest recurrent one."""
     recurrent = _recurrent_states(chain, rows)
     base, anchor = min(recurrent)
+    climb = _longest_climb(rows)
     times = {}
     for level in range(len(rows) - 1, base - 1, -1):
         row, size = rows[level], chain.phases(level)
@@ -117,11 +125,11 @@ def _solve_boundary(chain: LevelChain, rows: list[_Row]) -> list[arb_mat]:
                 local[i, anchor] = 0
         times[level] = occupation_times(local, exits)
         landings = {target: times[level] * row[target] for target in row if target < level}
-        for lower in rows[base:level]:
+        for lower in rows[max(base, level - climb) : level]:
             _redirect(lower, level, landings)
 
     head = [arb_mat(1, chain.phases(level)) for level in range(base)]
     head.append(arb_mat([times[base].tolist()[anchor]]))
     for level in range(base + 1, len(rows)):
-        head.append((_inflow(head, rows, level, chain.phases(level)) * times[level]).mid())
+        head.append((_inflow(head, rows, level, chain.phases(level), climb) * times[level]).mid())
     return head

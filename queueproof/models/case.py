@@ -11,7 +11,10 @@ from random import Random
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from queueproof.checking.draws import magnitudes
 from queueproof.checking.model import Point
+from queueproof.errors import InputError
+from queueproof.inputs.formulas import plain_text
 from queueproof.inputs.model_file import ModelFile
 from queueproof.models.domain import Domain, fixed_by, solved_for_parameters
 from queueproof.models.meanings import Meanings
@@ -23,10 +26,13 @@ from queueproof.models.structure import (
     classify,
 )
 from symbolic.chains.chain import Chain
-from symbolic.chains.elimination import TooHard, require_modest
+from symbolic.chains.forms import TooHard, require_modest
 from symbolic.chains.solution import Solution
-from symbolic.chains.stability import drifts
+from symbolic.chains.stability import Drift, closed_classes, drifts
+from symbolic.proof import Rejected
 from symbolic.proof.facts import Facts
+
+_SAMPLES = 30
 
 
 class Case:
@@ -50,11 +56,11 @@ class Case:
         found, parameters, top = self.structure, self.file.parameters, self.file.unbounded
         if isinstance(found, Other):
             raise TooHard(f"the chain is solved numerically only ({found.reason})")
-        offset = top.low if top else None
+        naming: tuple[int | None, str] = (top.low, top.symbol.name) if top else (None, "n")
         if isinstance(found, Finite):
-            chain = Chain(parameters, found.rates, {}, max(found.rates)[0] + 1, offset)
+            chain = Chain(parameters, found.rates, {}, max(found.rates)[0] + 1, *naming)
         else:
-            chain = Chain(parameters, found.boundary, found.repeating, found.level, offset)
+            chain = Chain(parameters, found.boundary, found.repeating, found.level, *naming)
         require_modest(chain.rates)
         return chain
 
@@ -65,15 +71,33 @@ class Case:
         return tuple(rate for rate in rates if not self._implied(sp.Gt(rate, 0, evaluate=False)))
 
     @cached_property
+    def _drifts(self) -> list[Drift] | None:
+        try:
+            return drifts(self.chain)
+        except (TooHard, ArithmeticError):
+            return None
+
+    @cached_property
     def stability(self) -> tuple[Boolean, ...]:
         """What a stable chain needs, as far as the conditions are not shown to see to it."""
-        try:
-            needed = [drift.condition for drift in drifts(self.chain)]
-        except TooHard:
-            return ()
+        needed = [x.condition for x in self._drifts or () if not self._implied(x.condition)]
+        if not needed or self._same_without_doubtful_rates():
+            return tuple(needed)
         # With one move less, the chain might never reach high levels.
         vanishing = [sp.Eq(rate, 0, evaluate=False) for rate in self.doubtful_rates]
-        return tuple(sp.Or(x, *vanishing) for x in needed if not self._implied(x))
+        return tuple(sp.Or(x, *vanishing) for x in needed)
+
+    def _same_without_doubtful_rates(self) -> bool:
+        """Whether high levels keep their classes of phases when those rates are zero."""
+        if not self.doubtful_rates:
+            return True
+        sure = tuple(x for x in self.file.transitions if x.rate not in self.doubtful_rates)
+        bare = Case(replace(self.file, transitions=sure))
+        with suppress(TooHard):
+            return not bare.doubtful_rates and closed_classes(bare.chain) == closed_classes(
+                self.chain
+            )
+        return False
 
     @cached_property
     def hypotheses(self) -> tuple[Boolean, ...]:
@@ -83,32 +107,57 @@ class Case:
         return (*self.conditions, *(x for x in signs if not self._implied(x)), *self.stability)
 
     def _implied(self, condition: Boolean) -> bool:
-        if condition is sp.true or condition in self.conditions:
-            return True
-        with suppress(TooHard, ArithmeticError):
-            require_modest(side for x in (condition, *self.conditions) for side in _sides(x))
-            return bool(self.conditions) and Facts(self.conditions, hasty=True).proves(condition)
-        return False
+        return follows(condition, self.conditions)
+
+    def require_possible(self, what: str) -> None:
+        """Refuse conditions under which there is plainly no stable chain."""
+        if self.samples:
+            return
+        shown = " and ".join(map(plain_text, self.conditions)) or "any parameters"
+        if follows(sp.false, self.conditions):
+            raise InputError(f"{what}: no positive parameters satisfy {shown}")
+        for rate in self.doubtful_rates:
+            if self._implied(rate < 0):
+                raise InputError(f"{what}: the rate {plain_text(rate)} is negative with {shown}")
+        if follows(sp.false, self.hypotheses):
+            raise InputError(f"{what}: the chain is never stable with {shown}")
 
     @cached_property
     def domain(self) -> Domain:
         return Domain(self.file, self.hypotheses, gentle=isinstance(self.structure, Other))
 
     @cached_property
-    def sample(self) -> Point | None:
-        """A point with nothing special about it."""
-        return self.domain.find(Random(0))
+    def samples(self) -> list[Point]:
+        """Admissible points, the first of them with nothing special about it."""
+        rng = Random(0)
+        if (first := self.domain.find(rng)) is None:
+            return []
+        more = (self.domain.find(rng, magnitudes(-2, 2)) for _ in range(_SAMPLES))
+        return [first, *(point for point in more if point is not None)]
 
     @cached_property
     def solution(self) -> Solution:
         chain = self.chain
-        if self.sample is None:
+        if self._drifts is None:
+            raise TooHard("the condition for stability is too long to derive")
+        if not self.samples:
             raise TooHard("no rational point was found that meets the conditions")
-        return Solution(chain, self.hypotheses, self.sample, self.suffix)
+        return Solution(chain, self.hypotheses, self.samples, self.suffix)
 
     def meaning(self, formula: sp.Expr) -> sp.Expr:
         """A formula of `E`, `Var` and `P`, in the unknowns of the chain."""
         return Meanings(self.file, self.chain)(put_in(formula, self.fixed))
+
+
+def follows(condition: Boolean, given: Sequence[Boolean]) -> bool:
+    """Whether a quick attempt proves the condition. With `false`, whether nothing is admissible."""
+    if condition is sp.true or condition in given or sp.false in given:
+        return True
+    with suppress(Rejected, ArithmeticError):
+        require_modest(side for x in (condition, *given) for side in _sides(x))
+        facts = Facts(given, hasty=True)
+        return facts.contradictory() if condition is sp.false else facts.proves(condition)
+    return False
 
 
 def _sides(condition: Boolean) -> list[sp.Expr]:

@@ -19,7 +19,7 @@ from queueproof.checking.witnesses import rational
 from queueproof.inputs.model_file import ModelFile
 from symbolic.algebra import collect
 from symbolic.balls import Evaluator
-from symbolic.chains.elimination import TooHard, require_modest
+from symbolic.chains.forms import TooHard, require_modest
 from symbolic.enclosures import Singular
 
 _DRAWS = 200

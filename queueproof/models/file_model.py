@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -11,9 +12,9 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from numeric_checks.errors import Undefined
+from numeric_checks.errors import OutOfReach, Undefined
 from numeric_checks.methods.precision import Estimate, working_digits
-from queueproof.checking.claims import Claim
+from queueproof.checking.claims import Claim, Statement
 from queueproof.checking.model import Model, Parameter, Point, Quantity, positive
 from queueproof.errors import InputError
 from queueproof.inputs.formulas import Stationary, plain_text, read_formula
@@ -26,9 +27,12 @@ from queueproof.models.domain import holds
 from queueproof.models.oracle import read_values, stationary_value
 from queueproof.models.structure import Finite
 from queueproof.reports.markup import literal
-from symbolic.chains.conclusions import closed_form, derive, survey
-from symbolic.chains.elimination import TooHard, require_modest
+from queueproof.reports.numbers import shown_point
+from queueproof.reports.verdicts import assignments
+from symbolic.chains.conclusions import closed_form, derive
+from symbolic.chains.forms import TooHard, require_modest
 from symbolic.chains.lemmas import once
+from symbolic.chains.survey import survey
 from symbolic.proof import Derivation
 from symbolic.terms import Unknown, unknown
 from symbolic.typeset import latex
@@ -70,7 +74,7 @@ class FileModel(Model):
         self._known = _Quantities(self)
         #: What each quantity stands for, by name.
         self.typed: dict[str, sp.Expr] = {}
-        example = dict(file.example) or self.general.sample or {}
+        example = dict(file.example) or next(iter(self.general.samples), {})
         listed = [x for claim in file.claims for x in sp.ordered(claim.statement.atoms(Stationary))]
         super().__init__(
             name=file.path,
@@ -114,14 +118,17 @@ class FileModel(Model):
 
     def case(self, where: Sequence[Boolean]) -> Case:
         """The model under further conditions on its parameters."""
-        key = tuple(x for x in where if x not in self.hypotheses)
+        key = self._further(where)
         if key not in self._cases:
             # Titles name pages, so they may not depend on the order in which cases are met.
-            numbers = (i for i, x in enumerate(self.file.claims, 1) if x.where == key)
-            number = next(numbers, None)
+            claims = enumerate(self.file.claims, 1)
+            number = next((i for i, x in claims if self._further(x.where) == key), None)
             suffix = f", for claim {number}" if number else ", in a special case"
             self._cases[key] = Case(self.file, key, suffix)
         return self._cases[key]
+
+    def _further(self, where: Sequence[Boolean]) -> tuple[Boolean, ...]:
+        return tuple(x for x in where if x not in self.hypotheses and not isinstance(x, sp.Ne))
 
     def _quantity(self, formula: sp.Expr) -> Quantity:
         name = plain_text(formula, self.file.vocabulary)
@@ -134,7 +141,7 @@ class FileModel(Model):
                 wording.meaning(formula),
                 oracle=partial(self._oracle, formula),
                 formula=partial(self._formula, once(partial(self._closed_form, formula))),
-                proofs=[once(partial(self._derivation, self.general, term, None))],
+                proofs=[once(partial(self._derivation, self.general, term))],
                 requires=self._require_admissible,
                 exact=isinstance(structure, Finite) and len(structure.rates) <= _MOST_EXACT_STATES,
             )
@@ -160,18 +167,45 @@ class FileModel(Model):
         """A derivation of the quantities in a statement, and if possible of the statement."""
         if not that.has(Unknown):
             return None
-        return once(partial(self._derivation, self.case(given), that, that))
+        # A condition that only keeps a denominator from zero has no bearing on the chain.
+        extra = [x for x in given if isinstance(x, sp.Ne)]
+        return once(partial(self._derivation, self.case(given), that, that, extra))
 
-    def _derivation(self, case: Case, about: sp.Basic, that: Boolean | None) -> Derivation:
+    def _derivation(
+        self,
+        case: Case,
+        about: sp.Basic,
+        that: Boolean | None = None,
+        extra: Sequence[Boolean] = (),
+    ) -> Derivation:
         terms = sorted(about.atoms(Unknown), key=str)
         title = " and ".join(f"${latex(x)}$" for x in terms)
         try:
             meanings = {x: case.meaning(self.typed[x.name]) for x in terms}
             if that is not None:
-                require_modest(that.args)
-            return derive(case.solution, title, meanings, that)
+                require_modest(that.args, slack=8)
+            return derive(case.solution, title, meanings, that, extra)
         except ArithmeticError as error:
             raise TooHard(str(error)) from None
+
+    def hunt(self, statement: Statement, digits: int, seed: int) -> Point | None:
+        from queueproof.verifying import hunt
+
+        self._require_some_chain(self.case(statement.given).samples)
+        return hunt(statement, self, digits, seed)
+
+    def _require_some_chain(self, samples: Sequence[Point]) -> None:
+        """A chain that is in error or unstable wherever it is tried is bad input."""
+        errors = []
+        for point in samples:
+            try:
+                return self._require_stable(point)
+            except InputError as error:
+                errors.append(
+                    f"{error} (at {assignments(shown_point(point))}, as at every point tried)"
+                )
+        if errors:
+            raise InputError(errors[0])
 
     def derivations(self) -> Sequence[Derivation]:
         try:
@@ -200,7 +234,7 @@ class FileModel(Model):
         values = {x.name: point[x.name] for x in self.parameters}
         self._require_admissible(values)
         try:
-            with working_digits(15):
+            with working_digits(15), suppress(OutOfReach):
                 self._oracle(sp.S.One, **values)
         except Undefined as error:
             raise InputError(str(error)) from None

@@ -14,7 +14,8 @@ from queueproof.models.observables import expansion
 from queueproof.models.pieces import LEVEL
 from queueproof.models.rules import Rules, TooLarge
 from symbolic.chains.chain import Chain
-from symbolic.chains.elimination import MOST_UNKNOWNS, TooHard, require_modest
+from symbolic.chains.elimination import MOST_UNKNOWNS
+from symbolic.chains.forms import TooHard, require_modest
 
 
 class Meanings:

@@ -31,6 +31,9 @@ def description(case: Case) -> str:
     ranges = ", ".join(f"${latex(x.symbol)}$ in {code(str(x))}" for x in file.variables)
     parts = [f"The state is {ranges}. Each variable starts at its lowest value."]
     parts += map(_transition, file.transitions)
+    if file.abbreviations:
+        lets = (f"{code(name)} is ${latex(value)}$" for name, value in file.abbreviations)
+        parts.append(f"In the claims, {'; '.join(lets)}.")
     if case.hypotheses:
         parts.append(f"Throughout, {', '.join(f'${latex(x)}$' for x in case.hypotheses)}.")
     return "\n\n".join([*parts, _kind(case)])

@@ -20,7 +20,8 @@ class Chain:
     """`boundary[state][target]` are the rates out of all the reachable states below `level`.
 
     From `level` on they are `repeating[phase][jump, new phase]`; a finite chain has none of these.
-    In subscripts a level is shown with `offset` added, or not at all if that is None.
+    In subscripts a level is shown with `offset` added, or not at all if that is None; the sum
+    is called `name`.
     """
 
     def __init__(
@@ -30,10 +31,12 @@ class Chain:
         repeating: Mapping[Phase, Mapping[tuple[int, Phase], Expr]],
         level: int,
         offset: int | None = 0,
+        name: str = "n",
     ) -> None:
         self.parameters, self.boundary, self.repeating = parameters, boundary, repeating
         self.level, self.offset = level, offset
-        taken = {x.name for x in parameters}
+        self.index = Symbol(name, integer=True)
+        taken = {name, *(x.name for x in parameters)}
         names = ["z", "w", "y", *(f"z_{i}" for i in range(len(taken)))]
         self.z = Symbol(next(name for name in names if name not in taken))
         self._ranks: dict[str, tuple[Any, ...]] = {}
@@ -94,20 +97,47 @@ class Chain:
             return self.boundary.get(state, {})
         return {(n + k, new): rate for (k, new), rate in self.repeating.get(phase, {}).items()}
 
-    def balance_at(self, levels: range) -> list[Eq]:
-        """Flow out equals flow in, for each state of these levels."""
+    def balance_at(self, levels: range, most: int | None = None) -> list[Eq]:
+        """Flow out equals flow in, for each state of these levels or for the first `most`."""
         high = range(self.level, levels.stop + self.depth)
-        inflow: dict[State, Expr] = dict.fromkeys(self.boundary, S.Zero)
-        inflow |= {(n, phase): S.Zero for n in high for phase in self.repeating}
-        for source in list(inflow):
+        inflows: dict[State, list[tuple[Expr, State]]] = {x: [] for x in self.boundary}
+        inflows |= {(n, phase): [] for n in high for phase in self.repeating}
+        for source in list(inflows):
             for target, rate in self.moves_from(source).items():
-                inflow[target] = inflow.get(target, S.Zero) + rate * self.mass(*source)
-        sides = (
-            (Add(*self.moves_from(x).values()) * self.mass(*x), inflow[x])
-            for x in sorted(inflow)
-            if x[0] in levels
-        )
-        return [Eq(left, right, evaluate=False) for left, right in sides if left != right]
+                inflows.setdefault(target, []).append((rate, source))
+        equations = []
+        for x in sorted(x for x in inflows if x[0] in levels)[:most]:
+            leaving = Add(*self.moves_from(x).values()) * self.mass(*x)
+            entering = Add(*(rate * self.mass(*source) for rate, source in inflows[x]))
+            equations += [Eq(leaving, entering, evaluate=False)] if leaving != entering else []
+        return equations
+
+    @cached_property
+    def uniform_from(self) -> int:
+        """The level from which no balance equation has a term from the boundary."""
+        climb = max([0, *(jump for row in self.repeating.values() for jump, _ in row)])
+        entered = (n + 1 for row in self.boundary.values() for n, _ in row)
+        return max([self.level + climb, *entered])
+
+    def balance_far_up(self) -> list[Eq]:
+        """The balance equations of any level from `uniform_from` on, which `index` stands for."""
+        n = self.index
+
+        def mass(jump: int, phase: Phase) -> Expr:
+            place = _listed([f"<{n.name}>", *phase])
+            return unknown(f"pi[n,{_listed(phase)}]", rf"\pi_{{{place}}}", self.parameters, n)(
+                n - jump
+            )
+
+        moves = [(x, *move, r) for x, row in self.repeating.items() for move, r in row.items()]
+        return [
+            Eq(
+                Add(*row.values()) * mass(0, phase),
+                Add(*(rate * mass(jump, x) for x, jump, new, rate in moves if new == phase)),
+                evaluate=False,
+            )
+            for phase, row in self.repeating.items()
+        ]
 
     def normalisation(self) -> Eq:
         low = (self.mass(*x) for x in self.boundary if x[1] not in self.repeating)
@@ -160,5 +190,5 @@ class Chain:
         return equations
 
 
-def _listed(values: Sequence[int]) -> str:
+def _listed(values: Sequence[int | str]) -> str:
     return ",".join(map(str, values))

@@ -1,33 +1,27 @@
 """Linear equations with polynomial coefficients, solved in stages and within a budget.
 
 This only plans a proof: it picks independent equations and the unknowns that they determine.
-The budget counts terms and not seconds, so the outcome is the same on every machine.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
-from flint import fmpq_mpoly
-from sympy import Add, Eq, Expr, Mul, S
+from flint import fmpq, fmpq_mpoly
+from sympy import Add, Eq, Expr, S
 
-from symbolic.algebra import Ring, collect, factor
-from symbolic.proof import Rejected
+from symbolic.algebra import Ring
+from symbolic.chains.forms import Sample, TooHard, factored, linear_form, near_value, within_budget
 from symbolic.terms import Root, Unknown
 
-MOST_TERMS = 400  # of one coefficient
 MOST_UNKNOWNS = 48  # solved for in one stage
-_MOST_DEGREE = 24  # of a formula that goes in
 
 _Row = dict[Expr, fmpq_mpoly]  # a sum that is zero: the coefficient of each unknown, and of 1
-
-
-class TooHard(Rejected):
-    """A closed form is out of reach. The message says what is in the way."""
 
 
 @dataclass(frozen=True)
@@ -37,39 +31,12 @@ class Stage:
     equations: tuple[Eq, ...]
     simplified: tuple[Eq, ...]
     unknowns: tuple[Expr, ...]
+    #: Equations that were not solved, each with what it says once the others are.
+    deferred: tuple[tuple[Eq, Eq], ...] = ()
 
-
-def require_modest(formulas: Iterable[Expr]) -> None:
-    """Refuse formulas that could be huge when multiplied out."""
-
-    def bounds(x: Expr) -> tuple[int, int]:  # on the degree and on the number of terms
-        if x.is_Pow and x.exp.is_Rational:
-            (degree, terms), power = bounds(x.base), abs(x.exp.p)
-            return degree * power, terms ** min(power, 64) if terms > 2 else power * (terms - 1) + 1
-        parts = [bounds(part) for part in x.args if isinstance(part, Expr)]
-        degrees, terms = zip((0, 1), *parts, strict=True)
-        if x.is_Mul:
-            return sum(degrees), reduce(int.__mul__, terms)
-        return max(int(not x.is_Rational), *degrees), max(1, sum(terms) - 1)
-
-    for degree, terms in map(bounds, formulas):
-        if degree > _MOST_DEGREE or terms > MOST_TERMS:
-            raise TooHard("a formula in the model is too long to multiply out")
-
-
-def linear_form(expr: Expr) -> dict[Expr, Expr]:
-    """The coefficient of each unknown, and of 1, in an expression that is linear in them."""
-    if isinstance(expr, Unknown):
-        return {expr: S.One}
-    if not expr.has(Unknown):
-        return {S.One: expr}
-    if expr.is_Mul:
-        scale, inner = expr.as_independent(Unknown, as_Add=False)
-        return {x: scale * c for x, c in linear_form(inner).items()}
-    form: dict[Expr, Expr] = {}
-    for x, c in (item for part in expr.args for item in linear_form(part).items()):
-        form[x] = form.get(x, S.Zero) + c
-    return form
+    @property
+    def all_equations(self) -> tuple[Eq, ...]:
+        return (*self.equations, *(equation for equation, _ in self.deferred))
 
 
 class System:
@@ -78,8 +45,10 @@ class System:
     Coefficients are rational in what occurs in `scalars`, and each `Root` there obeys its equation.
     """
 
-    def __init__(self, scalars: Iterable[Expr], rank: Callable[[Any], Any]) -> None:
-        self.scalars, self.rank = tuple(scalars), rank
+    def __init__(
+        self, scalars: Iterable[Expr], rank: Callable[[Any], Any], samples: Sequence[Sample] = ()
+    ) -> None:
+        self.scalars, self.rank, self.samples = tuple(scalars), rank, samples
         self.ring = Ring(self.scalars)
         self._relations = [
             (i, self.ring.fraction(x.polynomial(x))[0])
@@ -91,14 +60,17 @@ class System:
 
     def over(self, *more: Expr) -> System:
         """The same system, ready for coefficients with more in them."""
-        new = System((*self.scalars, *more), self.rank)
-        new._variables += more
+        new = System((*self.scalars, *more), self.rank, self.samples)
+        new._variables += [x for x in more if x.is_Symbol]
         new.solved = {x: new._row(self.relation(x)) for x in self.solved}
         return new
 
-    def extended(self, equations: Sequence[Eq]) -> tuple[System, Stage]:
-        """This system with more equations. Those that say nothing new are left out."""
-        new, kept, simplified, unknowns = copy(self), [], [], []
+    def extended(self, equations: Sequence[Eq], defer: bool = False) -> tuple[System, Stage]:
+        """This system with more equations. Those that say nothing new are left out.
+
+        `defer` puts off an equation in probabilities alone whose coefficients can each vanish.
+        """
+        new, kept, simplified, unknowns, put_off = copy(self), [], [], [], []
         new.solved = dict(self.solved)
         for equation in equations:
             known = self._reduced(self._row(equation))
@@ -110,12 +82,17 @@ class System:
             if len(unknowns) == MOST_UNKNOWNS:
                 raise TooHard(f"more than {MOST_UNKNOWNS} probabilities are unknown")
             x = self._pivot(row)
+            if defer and self.rank(x)[0] == 0 and not self._has_sign(row[x]):
+                put_off.append(equation)
+                continue
             new.solved = {y: self._without(x, old, row) for y, old in new.solved.items()} | {x: row}
             untouched = not equation.atoms(Unknown) & self.solved.keys()
             kept.append(equation)
             simplified.append(equation if untouched else self._equation(known))
             unknowns.append(x)
-        return new, Stage(tuple(kept), tuple(simplified), tuple(unknowns))
+        rests = ((x, new._reduced(self._row(x))) for x in put_off)
+        deferred = tuple((x, self._equation(row)) for x, row in rests if row)
+        return new, Stage(tuple(kept), tuple(simplified), tuple(unknowns), deferred)
 
     def value(self, x: Expr) -> Expr:
         """An unknown in terms of those that are still free."""
@@ -129,7 +106,7 @@ class System:
         return self._equation(self.solved[x], x)
 
     def _neat(self, expr: Expr) -> Expr:
-        return by_powers(expr, self._variables[0]) if self._variables else factor(expr)
+        return factored(expr, next(iter(self.samples), None), next(iter(self._variables), None))
 
     def _pivot(self, row: _Row) -> Expr:
         """Of the unknowns of the highest kind, if possible one whose coefficient never vanishes."""
@@ -138,12 +115,20 @@ class System:
         safe = (x for x in reversed(peers) if len(peers) > 1 and self._has_sign(row[x]))
         return next(safe, peers[-1])
 
+    @cached_property
+    def _places(self) -> list[list[fmpq]]:
+        """The values of the ring's variables at each sample where they all have one."""
+        generators, places = list(map(self.ring.generator, range(len(self.ring.keys)))), []
+        for sample in self.samples:
+            with suppress(KeyError, ArithmeticError, TooHard):
+                places.append([near_value(x, sample) for x in generators])
+        return places
+
     def _has_sign(self, p: fmpq_mpoly) -> bool:
-        for scalar in self.scalars:  # a rate is positive, even if it looks like 1 - p
-            top = self.ring.fraction(scalar)[0]
-            while not (common := p.gcd(top)).is_constant():
-                p = p / common
-        return len({c > 0 for c in p.coeffs()}) == 1
+        """A guess at whether p keeps one sign."""
+        if len({c > 0 for c in p.coeffs()}) == 1:
+            return True
+        return len({p(*place) > 0 for place in self._places}) == 1
 
     def _leading(self, row: _Row) -> Expr:
         return max((x for x in row if x != 1), key=self.rank)
@@ -186,32 +171,3 @@ class System:
                 top = self.ring.collect(p, i)[-1] * self.ring.context.gen(i) ** excess
                 p = within_budget(p * lead - relation * top, 20)
         return p.is_zero()
-
-
-def within_budget(p: fmpq_mpoly, slack: int = 1) -> fmpq_mpoly:
-    if len(p) > slack * MOST_TERMS:
-        raise TooHard(f"the formulas grow past {MOST_TERMS} terms")
-    return p
-
-
-def tidied(expr: Expr) -> Expr:
-    """The expression by powers of its unknowns with factored coefficients, if it is in budget."""
-    ring = Ring([expr])
-    top, bottom = (within_budget(side, 2) for side in ring.fraction(expr))
-    for i, x in enumerate(ring.keys):
-        if isinstance(x, Unknown) and top.degrees()[i] > 0 == bottom.degrees()[i]:
-            return Add(*(tidied(c) * x**k for k, c in enumerate(collect(expr, x))))
-    roots = [x for x in ring.keys if isinstance(x, Root)]
-    return by_powers(expr, roots[0]) if roots else factor(expr)
-
-
-def by_powers(expr: Expr, x: Expr) -> Expr:
-    """The expression factored, with each long factor arranged by powers of x."""
-
-    def arranged(f: Expr) -> Expr:
-        if not (f.is_Add and len(f.args) > 3 and f.has(x)):
-            return f
-        return Add(*(factor(c) * x**k for k, c in enumerate(collect(f, x))))
-
-    powers = (part.as_base_exp() for part in Mul.make_args(factor(expr)))
-    return Mul(*(arranged(base) ** power for base, power in powers))

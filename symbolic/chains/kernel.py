@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
 
-from flint import acb, arb, ctx, fmpq, fmpq_poly
-from sympy import Add, Dummy, Expr, Gt, Lt, Rational, S, ordered
+from flint import acb, ctx, fmpq_poly
+from sympy import Add, Expr, S
 
-from symbolic.algebra import Ring, cancel, collect, factor, factors
-from symbolic.balls import Evaluator
+from symbolic.algebra import Ring, collect, factor, factors
 from symbolic.chains.chain import Chain
-from symbolic.chains.elimination import TooHard, by_powers, linear_form, tidied, within_budget
-from symbolic.proof import Derivation, Rejected
-from symbolic.terms import Root, root, substitute
-from symbolic.typeset import latex
+from symbolic.chains.forms import Sample, TooHard, factored, linear_form, near_value, within_budget
+from symbolic.terms import root
 
-MOST_DEGREE = 40
+_MOST_DEGREE = 40
 _BITS = 200
 
 
@@ -44,7 +38,7 @@ class Kernel:
     decay: Expr | None
 
 
-def kernel(chain: Chain, sample: Mapping[str, Fraction]) -> Kernel:
+def kernel(chain: Chain, sample: Sample) -> Kernel:
     """Factor the determinant, and name each real zero that is alone in (0, 1) or in (-1, 0)."""
     z, determinant = chain.z, _determinant(chain)
     count, at_one, zeros, decays = 0, 0, list[Zero](), []
@@ -74,23 +68,17 @@ def _named(coefficients: list[Expr], chain: Chain, number: int, low: int, high: 
     return root(f"zeta[{number}]", rf"\hat\zeta_{{{number}}}", polynomial, chain.z, low, high)
 
 
-def _places(coefficients: list[Expr], sample: Mapping[str, Fraction]) -> list[acb]:
-    def exact(value: fmpq | arb) -> fmpq:
-        if isinstance(value, fmpq):
-            return value
-        mantissa, exponent = value.mid().man_exp()
-        return mantissa * fmpq(2) ** int(exponent)
-
+def _places(coefficients: list[Expr], sample: Sample) -> list[acb]:
     with ctx.workprec(_BITS):
-        polynomial = fmpq_poly([exact(Evaluator(sample)(c)) for c in coefficients])
+        polynomial = fmpq_poly([near_value(c, sample) for c in coefficients])
         return [x for x, times in polynomial.complex_roots() for _ in range(times)]
 
 
 def _determinant(chain: Chain) -> Expr:
     """Of the coefficients of the transforms, by Bareiss's method, with z cleared from below."""
     jumps = [[0, *(jump for jump, _ in row)] for row in chain.repeating.values()]
-    if sum(max(row) - min(row) for row in jumps) > MOST_DEGREE:
-        raise TooHard(f"the determinant may have a degree above {MOST_DEGREE}")
+    if sum(max(row) - min(row) for row in jumps) > _MOST_DEGREE:
+        raise TooHard(f"the determinant may have a degree above {_MOST_DEGREE}")
     ring, rows = Ring([*chain.rates, chain.z]), []
     for equation in chain.transform_balance():
         form = linear_form(equation.lhs - equation.rhs)
@@ -111,70 +99,4 @@ def _determinant(chain: Chain) -> Expr:
             if row is not top
         ]
         last = top[0]
-    return by_powers(ring.expression(last), chain.z)
-
-
-def isolate(d: Derivation, chain: Chain, zero: Root, reason: str) -> None:
-    """Show that a zero is alone in its interval.
-
-    The cubic of two phases is slow to settle head on. But where one diagonal entry vanishes the
-    determinant is minus the product of the other two, which places a second zero beyond 1.
-    """
-    z, elsewhere = chain.z, None
-    if len(chain.repeating) == 2 and len(zero.coefficients) == 4 and zero.interval == (0, 1):
-        forms = [linear_form(x.lhs - x.rhs) for x in chain.transform_balance()]
-        (a, b), (c, e) = ([f.get(chain.transform(x), 0) for x in chain.repeating] for f in forms)
-        diagonals = (cancel(x).as_numer_denom()[0] for x in (a, e))
-        quadratic = next((x for x in diagonals if len(collect(x, z)) == 3), None)
-        if quadratic is not None:
-            far = root("far", r"\hat\xi", quadratic, z, 1, S.Infinity)
-            there = substitute(factor(-b * c * zero.polynomial(z) / (a * e - b * c)), {z: far})
-            with suppress(Rejected):
-                d.root("An entry on the diagonal of the determinant vanishes once beyond 1.", far)
-                d.sign(
-                    "There only the other two entries count, so the cubic has changed sign.",
-                    Lt(zero.polynomial(1) * zero.polynomial(far), 0, evaluate=False),
-                    form=-factor(zero.polynomial(1)) * there,
-                )
-                elsewhere = (1, far)
-    d.root(reason, zero, elsewhere=elsewhere)
-
-
-def settle_signs(d: Derivation, expr: Expr, zero: Root, sample: Mapping[str, Fraction]) -> None:
-    """Try to show the sign of each long factor that holds the zero.
-
-    The zero's equation is solved for a parameter, which leaves the solver no equation to work with.
-    """
-    for f, _ in factors(expr)[1]:
-        if not f.has(zero) or len(Add.make_args(f)) <= 4:
-            continue
-        t = Dummy()
-        equation, bare = zero.polynomial(t), f.xreplace({zero: t})
-        linear = [(x, collect(equation, x)) for x in ordered(bare.free_symbols - {t})]
-        linear = [(x, parts) for x, parts in linear if len(parts) == 2]
-        if linear:
-            x, (rest, slope) = min(linear, key=lambda item: factor(item[1][1]).count_ops())
-            value = factor(-rest / slope)
-            with suppress(Rejected), ctx.workprec(_BITS):
-                form = tidied(bare.xreplace({x: value})).xreplace({t: zero})
-                reason = f"Solve the zero's equation for ${latex(x)}$, which is positive."
-                d.sign(reason, value.xreplace({t: zero}) > 0, form=x)
-                sign = 1 if Evaluator(sample)(f) > 0 else -1
-                reason = "Put that in, to see the sign of a coefficient."
-                d.sign(reason, Gt(sign * f, 0, evaluate=False), form=sign * form)
-
-
-def in_radicals(zero: Root, radical: Expr, sample: Mapping[str, Fraction]) -> Expr | None:
-    """A root of a quadratic in terms of a given square root, if it can be written so."""
-    if len(zero.coefficients) != 3:
-        return None
-    c, b, a = zero.coefficients
-    constant, found = factors((b**2 - 4 * a * c) / radical.base)
-    scale = constant ** Rational(1, 2)
-    if not scale.is_Rational or any(power % 2 for _, power in found):
-        return None
-    for f, power in found:
-        scale *= f ** (power // 2)
-    with ctx.workprec(_BITS):
-        both = [factor((-b + sign * scale * radical) / (2 * a)) for sign in (1, -1)]
-        return min(both, key=lambda x: abs(arb(Evaluator(sample)(x - zero))).mid())
+    return factored(ring.expression(last), None, chain.z)

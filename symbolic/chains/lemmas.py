@@ -8,10 +8,14 @@ from functools import cache
 from typing import TypeVar
 
 from sympy import Basic, Eq, Expr, Symbol, Tuple
+from sympy.logic.boolalg import Boolean
 
 from symbolic.chains.elimination import Stage, System
 from symbolic.proof import Derivation, Rejected
 from symbolic.terms import Unknown, substitute
+
+BALANCE = "global balance"
+EACH_STATE = "Flow out of each state equals flow into it."
 
 _Made = TypeVar("_Made")
 
@@ -37,12 +41,16 @@ def once(make: Callable[[], _Made]) -> Callable[[], _Made]:
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
-    """`proof` gives the `unknowns` the values that they have in `system`, to be taken `at`."""
+    """`proof` gives the `unknowns` the values that they have in `system`, to be taken `at`.
+
+    Its proof checks `conditions`. Whoever takes the values unproved must check them instead.
+    """
 
     system: System
     unknowns: tuple[Expr, ...]
     proof: Callable[[], Derivation]
     at: Mapping[Symbol, Expr] = field(default_factory=dict)
+    conditions: tuple[Boolean, ...] = ()
 
     def _about(self, expr: Basic) -> list[Eq]:
         present = expr.atoms(Unknown)
@@ -51,8 +59,8 @@ class Lemma:
 
     def put_into(self, expr: Expr) -> Expr:
         """The expression with what this lemma determines."""
-        moved = ((substitute(side, self.at) for side in x.args) for x in self._about(expr))
-        return expr.xreplace({x: value for x, value in moved})
+        at, found = self.at, self._about(expr)
+        return expr.xreplace({substitute(x.lhs, at): substitute(x.rhs, at) for x in found})
 
     def use(self, d: Derivation, expr: Basic, reason: str) -> list[Eq]:
         """Take over just what bears on the expression, and return it."""
@@ -61,18 +69,25 @@ class Lemma:
         return taking
 
 
+def cite_balance(d: Derivation, stage: Stage, reason: str = EACH_STATE) -> None:
+    if stage.all_equations:
+        d.cite(BALANCE, reason, *stage.all_equations)
+
+
 def equations_of(stages: Iterable[Stage]) -> Tuple:
     return Tuple(*(x for stage in stages for x in stage.equations))
 
 
 def solve_stage(d: Derivation, stage: Stage, known: Sequence[Eq], reason: str) -> list[Eq]:
     """Check a planned stage, whose equations `d` has. Returns `known` with what it determines."""
-    if not stage.unknowns:
-        return list(known)
     for equation, simpler in zip(stage.equations, stage.simplified, strict=True):
         if simpler is not equation:
-            d.identity(
-                "Put in what is known, and collect.", *simpler.args, by=[equation], using=known
-            )
-    d.solve(reason, stage.simplified, stage.unknowns)
-    return [*known, *d.steps[-1].yields]
+            d.identity("Put in what is known.", *simpler.args, by=[equation], using=known)
+    solved, x = stage.simplified, stage.unknowns
+    if len(x) > 1 or (x and (solved[0].lhs != x[0] or solved[0].rhs.has(x[0]))):
+        d.solve(reason, solved, x)
+        solved = d.steps[-1].yields
+    for equation, simpler in stage.deferred:
+        reason = "One equation is left, and is kept for later."
+        d.identity(reason, *simpler.args, by=[equation], using=[*known, *solved])
+    return [*known, *solved]

@@ -8,24 +8,31 @@ type Markov chains (1996).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache, partial
 
-from sympy import Eq, Expr, Ne, Tuple
+from sympy import Eq, Expr, Mul, Ne, Tuple
 from sympy.logic.boolalg import Boolean
 
+from symbolic.chains.boundary import boundary_probabilities
 from symbolic.chains.chain import Chain
-from symbolic.chains.elimination import MOST_UNKNOWNS, Stage, System, TooHard, linear_form
-from symbolic.chains.kernel import Kernel, Zero, isolate, kernel, settle_signs
-from symbolic.chains.lemmas import Lemma, equations_of, once, solve_stage
+from symbolic.chains.elimination import MOST_UNKNOWNS, Stage, System
+from symbolic.chains.forms import Sample, TooHard
+from symbolic.chains.kernel import Kernel, kernel
+from symbolic.chains.lemmas import (
+    BALANCE,
+    EACH_STATE,
+    Lemma,
+    cite_balance,
+    equations_of,
+    once,
+    solve_stage,
+)
 from symbolic.chains.stability import MOST_PHASES, stability
 from symbolic.proof import Derivation
-from symbolic.terms import Root, Unknown, substitute
+from symbolic.terms import Unknown, substitute
 
-BALANCE = "global balance"
-EACH_STATE = "Flow out of each state equals flow into it."
 _MOST_ORDER = 8
 
 
@@ -36,14 +43,17 @@ class Solution:
         self,
         chain: Chain,
         given: Sequence[Boolean],
-        sample: Mapping[str, Fraction],
+        samples: Sequence[Sample],
         suffix: str = "",
     ) -> None:
-        self.chain, self.given, self.sample, self.suffix = chain, given, sample, suffix
+        self.chain, self.given, self.samples, self.suffix = chain, given, samples, suffix
+        self.sample = samples[0]
+        #: Equations in the free probabilities that `flows` shows but does not solve.
+        self.deferred: list[Eq] = []
         self.stability = once(partial(stability, chain, f"The stability condition{suffix}", given))
         self.kernel, self.flows = once(self._kernel), once(self._flows)
         self.cleared, self.transforms = once(self._cleared), once(self._transforms)
-        self.roots = once(self._roots)
+        self.roots = once(partial(boundary_probabilities, self))
         self.levels, self.moments = cache(self._levels), cache(self._moments)
 
     def derivation(self, title: str, *more: Boolean) -> Derivation:
@@ -64,9 +74,9 @@ class Solution:
         chain = self.chain
         if len(chain.boundary) > MOST_UNKNOWNS + 1:
             raise TooHard(f"more than {MOST_UNKNOWNS} probabilities are unknown")
-        first = chain.level - chain.depth
+        first, start = chain.level - chain.depth, System(chain.rates, chain.rank, self.samples)
         for top in range(first, chain.level + chain.depth * len(chain.repeating) + 1):
-            system, stage = System(chain.rates, chain.rank).extended(chain.balance_at(range(top)))
+            system, stage = start.extended(chain.balance_at(range(top)))
             if not chain.repeating or len(self.free(system)) <= self.kernel().count:
                 break
         return system, stage
@@ -77,13 +87,17 @@ class Solution:
         system, near = self._boundary()
         system, shares = system.extended(chain.moment_balance(0))
         system, total = system.extended([chain.normalisation()])
-        system, work = system.extended(chain.moment_balance(1))
+        zeros = self.kernel().others if chain.repeating else 0
+        system, work = system.extended(chain.moment_balance(1), defer=zeros > 0)
+        self.deferred = [simpler for _, simpler in work.deferred]
+        if len(self.free(system)) > zeros + len(self.deferred):
+            raise TooHard("the equations do not single out one stationary law")
 
         def proof() -> Derivation:
-            d = self.derivation("The balance equations")
-            _cite(d, near, f"{EACH_STATE} These equations are independent.")
-            _cite(d, shares, "Add the equations of all the states of each phase.")
-            _cite(
+            d = self.derivation("Solving the balance equations")
+            cite_balance(d, near, f"{EACH_STATE} These equations are independent.")
+            cite_balance(d, shares, "Add the equations of all the states of each phase.")
+            cite_balance(
                 d, work, "Weight the equation of each state by its level, and add, phase by phase."
             )
             known = solve_stage(d, near, [], "Solve the equations of single states.")
@@ -104,15 +118,15 @@ class Solution:
         def proof() -> Derivation:
             d = self.derivation(title)
             for reason, stage in stages:
-                _cite(d, stage, reason)
-            known = self._recall(d, equations_of(stage for _, stage in stages))
+                cite_balance(d, stage, reason)
+            known = self.recall(d, equations_of(stage for _, stage in stages))
             for _, stage in stages:
                 known = solve_stage(d, stage, known, "Solve.")
             return d
 
         return Lemma(system, tuple(x for _, stage in stages for x in stage.unknowns), once(proof))
 
-    def _recall(self, d: Derivation, equations: Tuple) -> list[Eq]:
+    def recall(self, d: Derivation, equations: Tuple) -> list[Eq]:
         return self.flows().use(d, equations, "Some of these unknowns have been solved for.")
 
     def _levels(self, top: int) -> Lemma:
@@ -139,16 +153,22 @@ class Solution:
             stages.append((reason, stage))
         return self._after_flows(f"The moments up to order {order}", system, stages)
 
-    def _in_disc(self) -> list[Boolean]:
-        return [self.chain.z >= -1, self.chain.z < 1, Ne(self.chain.z, 0)]
+    def in_disc(self) -> list[Boolean]:
+        """Where z may lie. A factor of the determinant that cancels must not vanish there."""
+        z, cleared = self.chain.z, self.cleared()
+        below = Mul(*(cleared.system.relation(x).lhs for x in cleared.unknowns))
+        cancelled = (
+            substitute(self.kernel().determinant, {z: -1}) == 0 != substitute(below, {z: -1})
+        )
+        return [z > -1 if cancelled else z >= -1, z < 1, Ne(z, 0)]
 
-    def cite_transformed(self, d: Derivation) -> list[Eq]:
-        """The transformed equations, and their determinant if that is within reach."""
+    def cite_transformed(self, d: Derivation, remark: str = "") -> list[Eq]:
         equations, z = self.chain.transform_balance(), self.chain.z
         d.cite(
             BALANCE,
             f"Weight the equation of each state by ${z}$ to the power of its level, and add, phase "
-            f"by phase. Here $G({z})$ is the generating function of the level in one phase.",
+            f"by phase. Here $G({z})$ is the generating function of the level in one phase. "
+            + remark,
             *equations,
         )
         return equations
@@ -157,10 +177,10 @@ class Solution:
         found = self.kernel()
         zeros = (
             f"Besides 0 and 1 it has {found.others} zero{'s' * (found.others > 1)} in the closed "
-            "unit disc at the point tried. A generating function is finite there, so its "
+            "unit disc at a sample point. A generating function is finite there, so its "
             "numerator must vanish too: these are the conditions on the boundary probabilities."
             if found.others
-            else "At the point tried it has no zero in the closed unit disc besides 0 and 1."
+            else "At a sample point it has no zero in the closed unit disc besides 0 and 1."
         )
         reason = "The equations are linear in the generating functions, with this determinant."
         d.let(f"{reason} {zeros}", rf"\det({self.chain.z})", found.determinant)
@@ -171,9 +191,9 @@ class Solution:
         system, stage = start.extended(self.chain.transform_balance())
 
         def proof() -> Derivation:
-            d = self.derivation("The transformed balance equations", *self._in_disc())
+            d = self.derivation("The transformed balance equations", *self.in_disc())
             equations = self.cite_transformed(d)
-            known = self._recall(d, Tuple(*equations))
+            known = self.recall(d, Tuple(*equations))
             self.show_determinant(d)
             for x in stage.unknowns:
                 reason = "Eliminate all but one generating function, and cancel common factors."
@@ -189,105 +209,19 @@ class Solution:
 
         def proof() -> Derivation:
             finite = (Ne(x, 0) for x in dict.fromkeys(below))
-            d = self.derivation("The generating functions", *self._in_disc(), *finite)
+            d = self.derivation("The generating functions", *self.in_disc(), *finite)
             d.use(cleared.proof(), None, "Start from the transformed equations.", taking=relations)
             d.solve("Divide by the denominators.", relations, cleared.unknowns)
             return d
 
         return replace(cleared, proof=once(proof))
 
-    def _roots(self) -> Lemma:
-        """The probabilities that `flows` leaves free."""
-        zeros, others = self.kernel().zeros, self.kernel().others
-        if len(zeros) < others and (tail := self._geometric_tail()):
-            return tail
-        cleared, z = self.cleared(), self.chain.z
-        system = System([*self.chain.rates, *(x.value for x in zeros)], self.chain.rank)
-        used: list[tuple[Zero, Eq, Stage]] = []
-        for zero in zeros:
-            for relation in self._singular_at(zero):
-                top = substitute(relation.rhs, {z: zero.value})
-                system, stage = system.extended([Eq(top, 0, evaluate=False)])
-                used += [(zero, relation, stage)] if stage.unknowns else []
-        if any(x not in system.solved for x in self.free(self.flows().system)):
-            raise TooHard(f"{others} zeros in the unit disc are not all real and apart")
-
-        def proof() -> Derivation:
-            d, known = self.derivation("The boundary probabilities"), list[Eq]()
-            for zero, relation, stage in used:
-                if isinstance(zero.value, Root):
-                    isolate(
-                        d,
-                        self.chain,
-                        zero.value,
-                        "This factor of the determinant has one zero in the interval.",
-                    )
-                reason = "The transformed equations hold at this zero."
-                d.use(cleared.proof(), {z: zero.value}, reason, taking=[relation])
-                moved = substitute(relation, {z: zero.value})
-                reason = "The denominator vanishes there, so the numerator does."
-                d.identity(reason, *stage.equations[0].args, by=[moved])
-                if isinstance(zero.value, Root):
-                    [equation], [x] = stage.simplified, stage.unknowns
-                    pivot = linear_form(equation.lhs - equation.rhs)[x]
-                    settle_signs(d, pivot, zero.value, self.sample)
-                known = solve_stage(d, stage, known, "Solve for a boundary probability.")
-            return d
-
-        return Lemma(system, tuple(system.solved), once(proof))
-
-    def _singular_at(self, zero: Zero) -> Iterator[Eq]:
-        cleared = self.cleared()
-        factor = cleared.system.ring.fraction(zero.factor)[0]
-        for x in cleared.unknowns:
-            if cleared.system.solved[x][x].gcd(factor) == factor:
-                yield cleared.system.relation(x)
-
-    def _geometric_tail(self) -> Lemma | None:
-        """If only one phase climbs, a level at a time, Neuts's matrix R has one nonzero row.
-
-        That phase's probabilities then fall by R's one nonzero eigenvalue, which is the reciprocal
-        of the determinant's one zero outside the disc. No zero inside it is needed.
-        """
-        chain, decay = self.chain, self.kernel().decay
-        climbs = {(x, jump) for x, row in chain.repeating.items() for jump, _ in row if jump > 0}
-        if decay is None or [jump for _, jump in climbs] != [1]:
-            return None
-        [(phase, _)] = climbs
-        first = max(chain.level, *(n for row in chain.boundary.values() for n, _ in row))
-        stop = first + chain.depth * len(chain.repeating) + 1
-        ratios = [
-            Eq(chain.mass(n + 1, phase), decay * chain.mass(n, phase), evaluate=False)
-            for n in range(first, stop)
-        ]
-        system, near = self.flows().system.over(decay).extended(chain.balance_at(range(stop)))
-        system, tail = system.extended(ratios)
-        if self.free(system):
-            return None
-
-        def proof() -> Derivation:
-            d = self.derivation("The boundary probabilities")
-            if isinstance(decay, Root):
-                d.root("This is the reciprocal of a zero of the determinant beyond 1.", decay)
-            d.cite(
-                "Neuts's matrix-geometric theorem",
-                "Only one phase moves up, a level at a time, so the rate matrix has one nonzero "
-                "eigenvalue. It is that reciprocal, and the phase's probabilities fall by it.",
-                *tail.equations,
-                since=[decay > 0, decay < 1],
-            )
-            _cite(d, near, EACH_STATE)
-            known = solve_stage(d, near, self._recall(d, equations_of([near, tail])), "Solve.")
-            solve_stage(d, tail, known, "Solve for the boundary probabilities.")
-            return d
-
-        return Lemma(system, (*near.unknowns, *tail.unknowns), once(proof))
-
     def lemmas_for(self, expr: Expr) -> list[Lemma]:
         """The lemmas that turn an expression in the chain's unknowns into the free ones."""
         lemmas, z = [], self.chain.z
         places = {x.values.get(z.name) for x in expr.atoms(Unknown)} - {None}
-        lemmas += [replace(self.transforms(), at={z: x}) for x in sorted(places, key=str)]
+        for x in sorted(places, key=str):
+            lemmas.append(replace(self.transforms(), at={z: x}, conditions=(x**2 < 1,)))
         lemmas.append(self.flows())
         rest = lemmas[-1].put_into(expr).atoms(Unknown)
         plans: list[Callable[[int], Lemma]] = [self.levels, self.moments]
@@ -295,8 +229,3 @@ class Solution:
             top = max((x[1] for x in map(self.chain.rank, rest) if x[0] == kind), default=0)
             lemmas += [plan(top)] if top >= least else []
         return lemmas
-
-
-def _cite(d: Derivation, stage: Stage, reason: str) -> None:
-    if stage.equations:
-        d.cite(BALANCE, reason, *stage.equations)

@@ -13,7 +13,8 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic.algebra import cancel, factor, factors
 from symbolic.chains.chain import Chain, Phase
-from symbolic.chains.elimination import Stage, System, TooHard
+from symbolic.chains.elimination import Stage, System
+from symbolic.chains.forms import TooHard
 from symbolic.proof import Derivation
 
 MOST_PHASES = 16
@@ -43,9 +44,14 @@ def drifts(chain: Chain) -> list[Drift]:
     """The drift in each closed class of phases. A stable chain needs all of them negative."""
     if len(chain.repeating) > MOST_PHASES:
         raise TooHard(f"high levels have more than {MOST_PHASES} phases")
+    return [_drift(chain, phases) for phases in closed_classes(chain)]
+
+
+def closed_classes(chain: Chain) -> list[tuple[Phase, ...]]:
+    """The classes of phases that are never left while the level is high."""
     ahead = {phase: _reachable(chain, phase) for phase in chain.repeating}
     closed = {found for x, found in ahead.items() if all(x in ahead[y] for y in found)}
-    return [_drift(chain, phases) for phases in sorted(closed)]
+    return sorted(closed)
 
 
 def _reachable(chain: Chain, start: Phase) -> tuple[Phase, ...]:
