@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from decimal import Decimal, localcontext
 from typing import Any
 
 import sympy as sp
@@ -10,6 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from queueproof.inputs.formulas.vocabulary import Vocabulary
 from queueproof.inputs.names import find_name
+from queueproof.inputs.numbers import LARGEST_EXPONENT
 
 
 def plain_text(formula: sp.Basic, vocabulary: Vocabulary | None = None) -> str:
@@ -25,11 +27,33 @@ def plain_text(formula: sp.Basic, vocabulary: Vocabulary | None = None) -> str:
     return _Printer(vocabulary or Vocabulary()).doprint(formula)
 
 
+def _decimal(x: sp.Basic) -> str:
+    """A number such as 1.00001 or 1e-25 as it was typed, since its fraction is hard to read."""
+    if not x.is_Rational or x.q < 10**4 or 10**LARGEST_EXPONENT % x.q or abs(x.p) > 10**1000:
+        return ""
+    with localcontext(prec=3 * LARGEST_EXPONENT):
+        text = str(Decimal(x.p) / x.q).lower()
+    return text if len(text) <= len(f"{x.p}/{x.q}") else ""
+
+
 class _Printer(StrPrinter):
     def __init__(self, vocabulary: Vocabulary) -> None:
         # Sorting terms would evaluate constants, at a cost exponential in their nesting.
         super().__init__({"order": "none"})
         self._vocabulary = vocabulary
+
+    def _as_ordered_terms(self, total: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        """Positive terms first, and among them long decimals last, as in `mu - lam + 1e-9`."""
+        return sorted(total.args, key=lambda x: (bool(_decimal(x)), bool(x.as_coeff_Mul()[0] < 0)))
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return _decimal(number) or super()._print_Rational(number)
+
+    def _print_Mul(self, product: sp.Mul) -> str:
+        number, rest = product.as_coeff_Mul()
+        if decimal := _decimal(number):
+            return f"{decimal}*{self.parenthesize(rest, PRECEDENCE['Add'])}"
+        return super()._print_Mul(product)
 
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
         if power.exp in (sp.S.Half, -sp.S.Half, -1):

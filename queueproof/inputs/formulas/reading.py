@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TypeVar
 
 import sympy as sp
@@ -58,8 +58,12 @@ def read_comparisons(
     return tuple(_read(text, vocabulary, what, _comparisons))
 
 
-def read_definition(text: str, vocabulary: Vocabulary, what: str = "--let") -> tuple[str, sp.Expr]:
+def read_definition(
+    text: str, vocabulary: Vocabulary, what: str = "--let", taken: Collection[str] | None = None
+) -> tuple[str, sp.Expr]:
     """The name and the value in `name=formula`. Pass them to `Vocabulary.with_names`.
+
+    The name must not be `taken`, which by default all declared names are.
 
     >>> read_definition("ρ = 3/4", Vocabulary())
     ('rho', 3/4)
@@ -68,7 +72,7 @@ def read_definition(text: str, vocabulary: Vocabulary, what: str = "--let") -> t
     if not equals:
         raise InputError(f"{what} must have the form name=formula, not {quoted(text)}")
     try:
-        name = new_name(typed, vocabulary.declared)
+        name = new_name(typed, vocabulary.declared if taken is None else taken)
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
     return name, read_formula(formula.strip(), vocabulary, f"{what} {name}")

@@ -1,0 +1,177 @@
+"""Seeded ways to draw a point and to move it: far, near, to special values and onto edges."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from flint import arb
+
+from queueproof.checking.draws import between
+from queueproof.checking.model import Point
+from queueproof.checking.witnesses import rational
+from queueproof.verifying.region import Chart, Region
+from queueproof.verifying.variables import Variable, is_number
+
+#: Integer parameters are sizes of matrices. Arguments such as n cost less.
+_LARGEST_SIZE, _LARGEST_ARGUMENT = 40, 10**6
+_MODERATE = between("1/5", 4)
+
+
+def order_of(x: Fraction) -> int:
+    return math.floor(math.log10(abs(x.numerator)) - math.log10(x.denominator))
+
+
+def rounded(x: Fraction, digits: int) -> Fraction:
+    """To so many significant digits."""
+    unit = Fraction(10) ** (order_of(x) - digits + 1) if x else Fraction(1)
+    return round(x / unit) * unit
+
+
+def nudged(variable: Variable, zero: Any, nudge: Fraction) -> Any:
+    """A value just beside a zero, or the zero itself."""
+    if variable.integer:
+        value = rational(zero)
+        return math.floor(value) + 1 if nudge > 0 else math.ceil(value) - (nudge < 0)
+    if not nudge:
+        return zero
+    value = rational(zero) * (1 + nudge) or nudge
+    return rounded(value, 3 - order_of(nudge)) if isinstance(zero, arb) else value
+
+
+class Moves:
+    """`reach` is a number of orders of magnitude."""
+
+    def __init__(self, region: Region, rng: Random) -> None:
+        self.region, self.question, self.rng = region, region.question, rng
+        self.regimes = [*self.question.model.regimes.values()] or [self._anywhere] * 6
+
+    def _anywhere(self, rng: Random) -> Point:
+        return {name: self._moderate(self.question.free[name]) for name in self.question.numeric}
+
+    def _moderate(self, variable: Variable) -> Any:
+        rng = self.rng
+        if variable.choices:
+            return rng.choice(variable.choices)
+        for _ in range(10 if variable.name in self.question.numeric else 0):
+            value = rng.randrange(7) if variable.integer else _MODERATE(rng)
+            value *= -1 if variable.signed and rng.random() < 0.3 else 1
+            if variable.accepts(value):
+                return value
+        return variable.example
+
+    def fresh(self, regime: Callable[[Random], Point] | None = None) -> Point:
+        """A point of one of the model's regimes, with values for the free arguments."""
+        drawn = (regime or self.rng.choice(self.regimes))(self.rng)
+        point = {}
+        for name, variable in self.question.variables.items():
+            usual = variable.example if variable.default is None else variable.default
+            own = variable.is_argument or variable.choices
+            value = drawn.get(name, self._moderate(variable) if own else usual)
+            if name in self.question.mentioned and not (is_number(value) or value == math.inf):
+                value = self._moderate(variable)
+            point[name] = value
+        return point
+
+    def _factor(self, reach: float) -> Fraction:
+        power = self.rng.uniform(-reach, reach)
+        return rounded(Fraction(10 ** (power % 1)), 3) * Fraction(10) ** math.floor(power)
+
+    def _scaled(self, name: str, value: Any, factor: Fraction) -> Any:
+        variable = self.question.free[name]
+        value = rational(value)
+        if not is_number(value) or not value:
+            value = self._moderate(variable)
+        if not is_number(value):
+            return value
+        if not variable.integer:
+            return value * factor
+        largest = _LARGEST_ARGUMENT if variable.is_argument else _LARGEST_SIZE
+        return min(round(value * factor), max(largest, int(value) + self.rng.randrange(3)))
+
+    def scatter(self, point: Point, reach: float) -> Point:
+        """Some of the values, each times a factor of its own."""
+        point = dict(point)
+        for name, variable in self.question.free.items():
+            if self.rng.random() < 0.5:
+                continue
+            if name in self.question.numeric:
+                value = self._scaled(name, point[name], self._factor(reach))
+                point[name] = rounded(value, 4) if type(value) is Fraction else value
+            elif variable.choices:
+                point[name] = self.rng.choice(variable.choices)
+            elif isinstance(point[name], tuple):
+                value = self._reweighted(point[name], min(reach, 3))
+                point[name] = value if variable.accepts(value) else point[name]
+        return point
+
+    def _reweighted(self, entries: tuple[Any, ...], reach: float) -> tuple[Any, ...]:
+        """Other entries, such that a law stays a law and a generator a generator."""
+        if all(isinstance(row, tuple) for row in entries):
+            return tuple(self._reweighted(row, reach) for row in entries)
+        if not all(map(is_number, entries)):
+            return entries
+        new = [x * rounded(self._factor(reach), 1) if x > 0 else 0 for x in entries]
+        if sum(entries) == 1:
+            return tuple(Fraction(x) / sum(new) for x in new)
+        return tuple(-sum(new) if old < 0 else x for old, x in zip(entries, new, strict=True))
+
+    def rescale(self, point: Point, reach: float) -> Point:
+        """Some or all of the real values times one factor, which separates the time scales."""
+        factor, share = rounded(self._factor(reach), 1), self.rng.choice([0.4, 0.7, 1])
+        names = [name for name in self.question.numeric if not self.question.free[name].integer]
+        scaled = {k: self._scaled(k, point[k], factor) for k in names if self.rng.random() < share}
+        return point | {k: x for k, x in scaled.items() if self.question.free[k].accepts(x)}
+
+    def jitter(self, point: Point, reach: float) -> Point:
+        """A small step, as a thin region needs."""
+        size = Fraction(1, 10 ** self.rng.randint(1, 1 + int(2 * reach)))
+        return point | {
+            name: self._scaled(name, point[name], 1 + size * self.rng.randint(-9, 9))
+            for name in self.question.numeric
+            if self.rng.random() < 0.5
+        }
+
+    def special_values(self, name: str) -> list[Any]:
+        """The ends of a variable's range, and the values that lie nearest to them."""
+        variable = self.question.free[name]
+        values = [0, 1, 2, -1, math.inf] if variable.integer else [0, 1, -1, math.inf]
+        return [x for x in values if variable.accepts(x)]
+
+    def special(self, point: Point, reach: float) -> Point:
+        """One value at an end of its range, at a number that was typed, or equal to another."""
+        if not self.question.numeric:
+            return point
+        name, other = (self.rng.choice(self.question.numeric) for _ in range(2))
+        typed = [abs(Fraction(x.p, x.q)) for x in self.question.constants]
+        beside = 1 - Fraction(self.rng.choice([-1, 1]), 10 ** self.rng.randint(1, 1 + int(reach)))
+        kinds = [self.special_values(name), typed, [point[other]], [beside]]
+        return point | {name: self.rng.choice(self.rng.choice([x for x in kinds if x]))}
+
+    def onto(self, point: Point, chart: Chart, edge: Any, nudge: Fraction) -> Point:
+        """On the edge, or beside it by the relative distance `nudge`."""
+        directions = self.region.directions(chart, edge)
+        for x in self.rng.sample(directions, min(2, len(directions))):
+            if found := self.region.crossings(point, chart, edge, x):
+                variable = self.question.free[x.name]
+                return point | {x.name: nudged(variable, self.rng.choice(found), nudge)}
+        return point
+
+    def nudge(self, reach: float) -> Fraction:
+        sign = self.rng.choice([-1, -1, 0, 1, 1])
+        return Fraction(sign, 10 ** self.rng.randint(1, 2 + int(1.5 * reach)))
+
+    def wander(self, point: Point, chart: Chart, reach: float) -> Point:
+        """A few moves at random, ending now and then on an edge or in a corner."""
+        rng = self.rng
+        kinds = [self.scatter, self.scatter, self.rescale, self.special, self.jitter]
+        for _ in range(rng.choice([1, 1, 2, 3])):
+            point = rng.choice(kinds)(point, reach)
+        count = min(rng.choice([0, 0, 1, 1, 2, 3]), len(self.region.edges))
+        corner = [(edge, self.nudge(reach)) for edge in rng.sample(self.region.edges, count)]
+        for edge, nudge in corner + corner[: count // 2]:  # the later edges disturb the first
+            point = self.onto(point, chart, edge, nudge)
+        return point
