@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: check test test-slow lint derivations notebooks lab book bench constraints
+.PHONY: check test test-slow lint derivations notebooks lab book test-book bench constraints
 
 check: .venv/installed
 	$(BIN)/queueproof check
@@ -28,6 +28,12 @@ notebooks: .venv/installed-test
 
 lab: .venv/installed-lab
 	$(BIN)/queueproof lab
+
+book: .venv/installed-book
+	$(BIN)/python scripts/build_book.py build/book
+
+test-book: book
+	$(BIN)/python scripts/check_book.py build/book
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks

@@ -16,10 +16,11 @@ from queueproof.errors import InputError, PrecisionError
 from queueproof.executor import Unfinished, run_tasks
 from queueproof.inputs.names import read_name
 from queueproof.inputs.snapshot import snapshot
-from queueproof.papers import Source, load_claims, load_model, select
+from queueproof.papers import PAPERS, Source, load_claims, load_model, select
 from queueproof.reports import pages, tex
 from queueproof.reports.files import write_atomically
 from queueproof.reports.markup import Block, Heading, Paragraph, literal, markdown
+from queueproof.reports.overview import Judged, overview_files
 from symbolic.proof import Derivation
 
 #: Pages always come from the same points and digits, so that they are the same on every run.
@@ -65,6 +66,7 @@ def derive(
     """Derive and check the claims that the patterns select, and make their pages.
 
     Format "md" gives a page for each claim and each lemma, and "tex" a document for each paper.
+    With all papers selected, the first also gives the status, the errata and our own results.
     They are written under `out`, if that is given and every claim finished in time.
     """
     format = read_name(format, ["md", "tex"], "format")
@@ -94,6 +96,8 @@ def derive(
             files[f"{folder}/{folder}.tex"] = tex.document(joined)
         else:
             files |= {f"{folder}/{name}": markdown(page) for name, page in own.items()}
+    if format == "md" and selected.keys() == set(PAPERS) and all((p, None) in done for p in PAPERS):
+        files |= overview_files([_judged(paper, done) for paper in PAPERS])
     report = Report(_SETTINGS.digits, [result for result, _ in done.values() if result])
     derivations = Derivations(files, report, blocks)
     if out is not None and not any(isinstance(x, Unfinished) for x in outcomes.values()):
@@ -105,6 +109,11 @@ def _require_folder(path: Path) -> None:
     existing = next(x for x in (path, *path.absolute().parents) if os.path.exists(x))
     if not existing.is_dir():
         raise InputError(f"cannot write under {path}: {existing} is a file, not a folder")
+
+
+def _judged(paper: str, done: dict[_Task, _Done]) -> Judged:
+    results = ((claim, done[paper, name][0]) for name, claim in load_claims(paper).items())
+    return Judged(load_model(paper), [(claim, result) for claim, result in results if result])
 
 
 def _folders(sources: Iterable[str]) -> dict[str, str]:

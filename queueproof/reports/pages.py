@@ -10,7 +10,7 @@ from sympy import Basic
 
 from queueproof.checking.claims import Claim, Statement
 from queueproof.checking.model import Model
-from queueproof.checking.results import ClaimResult
+from queueproof.checking.results import ClaimResult, Counterexample
 from queueproof.reports.markup import (
     Block,
     Bullets,
@@ -57,11 +57,12 @@ def proofs_of(claim: Claim) -> list[Derivation]:
     return list(dict.fromkeys(found))
 
 
-def _listed(statements: Iterable[Basic]) -> str:
-    return ", ".join(f"${latex(x)}$" for x in statements)
+def _listed(conditions: Iterable[Basic]) -> str:
+    return ", ".join(f"${latex(x)}$" for x in conditions)
 
 
-def _statements(parts: Sequence[Statement], common: Sequence[Basic]) -> Iterator[Block]:
+def statements(parts: Sequence[Statement], common: Sequence[Basic]) -> Iterator[Block]:
+    """Each statement, after those of its hypotheses that are not `common`."""
     before = ""
     for part in parts:
         own = [x for x in part.given if x not in common]
@@ -121,15 +122,20 @@ def _verdict(claim: Claim, result: ClaimResult) -> Iterator[Block]:
         yield Paragraph(f"Cited without proof: {'; '.join(result.assumes)}.")
 
 
+def told(example: Counterexample) -> str:
+    """A counterexample in words."""
+    where = f"At {code(assignments(example.at))} the" if example.at else "The"
+    values = {"left": example.left, "right": example.right}
+    sides = [f"Its {side} side is {value}." for side, value in values.items() if value]
+    sides += [f"(The {example.sides}.)"] if example.sides else []
+    false = f"{where} statement {code(example.statement)} is false."
+    return f"{false} {literal(' '.join(sides))}".strip()
+
+
 def _fault(claim: Claim, result: ClaimResult) -> Iterator[Block]:
     if example := result.counterexample:
         yield Heading(2, "Counterexample")
-        where = f"At {code(assignments(example.at))} the" if example.at else "The"
-        values = {"left": example.left, "right": example.right}
-        told = [f"Its {side} side is {value}." for side, value in values.items() if value]
-        told += [f"(The {example.sides}.)"] if example.sides else []
-        false = f"{where} statement {code(example.statement)} is false."
-        yield Paragraph(f"{false} {literal(' '.join(told))}".strip())
+        yield Paragraph(told(example))
     if claim.fault and result.correction:
         kind = {
             "substantive": "Substantive",
@@ -140,7 +146,7 @@ def _fault(claim: Claim, result: ClaimResult) -> Iterator[Block]:
         )
         yield Heading(2, "Correction")
         yield Paragraph(claim.fault.correction)
-        yield from _statements(claim.corrected_parts, claim.given)
+        yield from statements(claim.corrected_parts, claim.given)
         verdict, evidence = result.correction_verdict, result.correction_evidence
         yield Paragraph(f"Verdict on the correction: **{verdict}**, evidence **{evidence}**.")
 
@@ -160,7 +166,7 @@ def claim_page(claim: Claim, result: ClaimResult, model: Model) -> list[Block]:
         page.append(Paragraph(f"The reading that is checked: {claim.reading}"))
     if claim.given:
         page.append(Paragraph(f"Assumptions: {_listed(claim.given)}."))
-    page += [*_statements(claim.parts, claim.given), *_fault(claim, result)]
+    page += [*statements(claim.parts, claim.given), *_fault(claim, result)]
     proofs = proofs_of(claim)
     for proof in proofs:
         page += [Heading(2, f"Derivation: {proof.title}"), *_steps(proof, "lemmas/", claim.given)]
