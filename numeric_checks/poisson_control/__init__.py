@@ -8,13 +8,24 @@ rate nu a controller sets S = min(Q, s_max).
   to `unbounded` and returns an `Estimate`, with fewer digits if more would take minutes.
 - `conditional`: one control period, which is the queue given a speed below the maximum.
 - `qbd`: entries of the generator, of R, of its powers and of its resolvent.
-- `profiles`: any increasing service rates in place of j*mu.
+- `profiles`: any increasing service rates in place of j*mu; `powers`: the rates mu*j^power.
 - `limits`: the limit nu -> 0 for a finite s_max, and the series in 1/nu for s_max = inf.
+- `embedded`: the paper's own chain for the limit nu -> 0, in rationals.
 - `observers`: the M/M/1 and M/M/inf queues with an observer.
 - `paths`: seeded sample paths.
 """
 
 from numeric_checks.poisson_control.conditional import beta, period_mean, period_pgf, period_pmf
+from numeric_checks.poisson_control.embedded import (
+    all_stable_visits,
+    drain_time,
+    embedded_entry,
+    embedded_pmf,
+    entry_pmf,
+    entry_speed,
+    stable_visits,
+    unstable_speeds,
+)
 from numeric_checks.poisson_control.limits import (
     fast_joint_coefficient,
     fast_mean_coefficient,
@@ -32,6 +43,12 @@ from numeric_checks.poisson_control.observers import (
     observer_mminf_pmf,
 )
 from numeric_checks.poisson_control.paths import SamplePath, sample_path, simulated_mean_jobs
+from numeric_checks.poisson_control.powers import (
+    power_continuous_mean_jobs,
+    power_joint_pmf,
+    power_mean_jobs,
+    power_pgf,
+)
 from numeric_checks.poisson_control.profiles import (
     continuous_control_mean_jobs,
     profile_jobs_by_speed,
@@ -52,6 +69,7 @@ from numeric_checks.poisson_control.qbd import (
 from numeric_checks.poisson_control.stationary import (
     busy_speed,
     conditional_mean,
+    conditional_pgf,
     conditional_pmf,
     fluid_pgf,
     instants_to_zero,
@@ -71,11 +89,18 @@ from numeric_checks.poisson_control.stationary import (
 
 __all__ = [
     "SamplePath",
+    "all_stable_visits",
     "beta",
     "busy_speed",
     "conditional_mean",
+    "conditional_pgf",
     "conditional_pmf",
     "continuous_control_mean_jobs",
+    "drain_time",
+    "embedded_entry",
+    "embedded_pmf",
+    "entry_pmf",
+    "entry_speed",
     "fast_joint_coefficient",
     "fast_mean_coefficient",
     "fast_pmf_coefficient",
@@ -98,6 +123,10 @@ __all__ = [
     "pgf",
     "pgf_dy",
     "pmf",
+    "power_continuous_mean_jobs",
+    "power_joint_pmf",
+    "power_mean_jobs",
+    "power_pgf",
     "profile_jobs_by_speed",
     "profile_level",
     "profile_mean_jobs",
@@ -119,4 +148,6 @@ __all__ = [
     "speed_expectation",
     "speed_pmf",
     "speed_second_moment",
+    "stable_visits",
+    "unstable_speeds",
 ]

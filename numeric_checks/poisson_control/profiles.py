@@ -61,6 +61,11 @@ def profile_level(*, lam: Fraction, nu: Fraction, rates: Rates, n: int) -> list[
     return _law(lam, nu, rates).level(n)
 
 
+def profile_pgf_by_speed(*, lam: Fraction, nu: Fraction, rates: Rates, x: Fraction) -> list[mpf]:
+    """E[x^Q; S = j] for j = 0, ..., s and |x| <= 1."""
+    return _law(lam, nu, rates).pgf(x)
+
+
 def profile_pgf(
     *, lam: Fraction, nu: Fraction, rates: Rates, x: Fraction, y: Fraction, order: int = 0
 ) -> mpf | int:

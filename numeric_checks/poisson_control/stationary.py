@@ -140,6 +140,21 @@ def conditional_mean(
     return jobs[j] / _speed_law(lam, mu, nu, s_max)[j]
 
 
+def conditional_pgf(
+    *, lam: Fraction, mu: Fraction, nu: Fraction, s_max: Speed = INF, j: int, z: Fraction
+) -> mpf:
+    """E[z^Q given S = j] for |z| <= 1, from the joint law and not from one period.
+
+    Every maximum speed above j gives the same law, so a stable one stands in for inf.
+    """
+    _require_speed(j, s_max)
+    if abs(z) > 1:
+        raise Undefined("the conditional generating function is offered for |z| <= 1 only")
+    rates = linear_rates(mu, max(j, lam // mu) + 1 if s_max == INF else s_max)
+    parts = profiles.profile_pgf_by_speed(lam=lam, nu=nu, rates=rates, x=z)
+    return parts[j] / profiles.profile_speed_law(lam=lam, nu=nu, rates=rates)[j]
+
+
 def speed_at_level(
     *, lam: Fraction, mu: Fraction, nu: Fraction, s_max: Speed = INF, n: int
 ) -> Result:

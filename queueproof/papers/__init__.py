@@ -28,6 +28,7 @@ Source = str | os.PathLike[str]
 
 PAPERS = [
     "fluctuating-load",
+    "poisson-control",
 ]
 
 

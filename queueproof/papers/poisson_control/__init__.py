@@ -1,0 +1,1 @@
+"""Núñez-Queija, Prabhu and Resing, Markovian queues with Poisson control."""

@@ -1,0 +1,1 @@
+"""Derivations for Núñez-Queija, Prabhu and Resing, Markovian queues with Poisson control."""
