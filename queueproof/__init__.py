@@ -18,6 +18,8 @@ _HOMES: dict[str, str] = {
     "evaluate": "queueproof.evaluation",
     "formula": "queueproof.evaluation",
     "simulate": "queueproof.simulation",
+    "verify": "queueproof.verifying",
+    "sweep": "queueproof.sweeping",
 }
 
 __all__ = ["InputError", "PrecisionError", "PrecisionWarning", *_HOMES]

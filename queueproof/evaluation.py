@@ -5,10 +5,12 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any
 
 from flint import arb, fmpq
-from mpmath import mpf
+from mpmath import mp, mpf
+from mpmath.libmp import dps_to_prec, from_man_exp, round_nearest
 from sympy import Expr, Rational, Symbol
 
 from numeric_checks.errors import OutOfReach, Undefined
@@ -18,14 +20,18 @@ from queueproof.checking.trials import value_at
 from queueproof.checking.witnesses import Unavailable, Witness, correct_digits
 from queueproof.errors import InputError, PrecisionError, PrecisionWarning
 from queueproof.inputs.numbers import read_digits
-from queueproof.papers import load_model
+from queueproof.papers import Source, load_model
 from symbolic.balls import exact
 from symbolic.enclosures import Number, Singular
+from symbolic.programs import compiled
 from symbolic.terms import Unknown, unfold
+
+#: What a compiled formula may lose to cancellation before the general route takes over.
+_SPARE_DIGITS = 16
 
 
 def evaluate(
-    model: str, quantity: str, /, *, digits: int = 30, oracle: bool = False, **values: Any
+    model: Source, quantity: str, /, *, digits: int = 30, oracle: bool = False, **values: Any
 ) -> mpf:
     """The value of a quantity, right to `digits` significant digits.
 
@@ -44,14 +50,22 @@ def shortfall(reached: int, digits: int) -> str:
 
 
 def measure(
-    name: str, what: str, typed: Mapping[str, Any], digits: int, oracle: bool
+    name: Source, what: str, typed: Mapping[str, Any], digits: int, oracle: bool, seed: int = 0
 ) -> tuple[mpf, int]:
     """The value, and how many of the digits asked for it has."""
     model = load_model(name)
     quantity = model.quantity(what)
-    point = model.point_for(quantity, typed)
+    return measure_at(model, quantity, model.point_for(quantity, typed), digits, oracle, seed)
+
+
+def measure_at(
+    model: Model, quantity: Quantity, point: Point, digits: int, oracle: bool, seed: int
+) -> tuple[mpf, int]:
+    """The same at a point that `Model.point_for` has admitted."""
     try:
-        value = _enclosure(model, quantity, point, digits, oracle)
+        if not oracle and (quick := _by_program(model, quantity, point, digits)) is not None:
+            return quick, digits
+        value = _enclosure(model, quantity, point, digits, oracle, seed)
     except Undefined as error:
         raise InputError(str(error)) from None
     except OutOfReach as error:
@@ -64,19 +78,46 @@ def measure(
         return to_mpf(value), reached
 
 
-def _enclosure(model: Model, quantity: Quantity, point: Point, digits: int, oracle: bool) -> Number:
+def _by_program(model: Model, quantity: Quantity, point: Point, digits: int) -> mpf | None:
+    """The value of the compiled formula, if its ball certifies the guard digits as well."""
+    try:
+        found = quantity.formula(point) if quantity.formula else None
+        if found is None or (program := compiled(found)) is None:
+            return None
+        with working_digits(digits + GUARD_DIGITS + _SPARE_DIGITS):
+            ball = program(point, partial(_inner, model, digits))
+            bits = dps_to_prec(digits + GUARD_DIGITS)
+            if not ball.is_finite() or ball.rel_accuracy_bits() < bits + 2:
+                return None
+            mantissa, exponent = ball.mid().man_exp()
+    except (Unavailable, Singular, Undefined):  # perhaps in a case that does not apply
+        return None
+    return mp.make_mpf(from_man_exp(int(mantissa), int(exponent), bits, round_nearest))
+
+
+@lru_cache(maxsize=256)
+def _inner(model: Model, digits: int, name: str, values: tuple[Any, ...]) -> Number:
+    """A quantity within a formula. The precision in force follows from `digits`."""
+    term = model.by_name[name].term
+    slots = dict(zip(term.label.slots, map(exact, values), strict=True))
+    return Witness(model, "formula")(term, slots)
+
+
+def _enclosure(
+    model: Model, quantity: Quantity, point: Point, digits: int, oracle: bool, seed: int
+) -> Number:
     value: Number = arb.nan()
     if not (oracle and quantity.oracle):
         derived = Witness(model, "formula")
         with suppress(Unavailable, Singular):
             value = value_at(lambda _: derived.by_formula(quantity, point), point, derived, digits)
     if correct_digits(value) <= digits and quantity.oracle:
-        witness = Witness(model, "oracle")
+        witness = Witness(model, "oracle", seed)
         value = value_at(lambda _: witness.by_oracle(quantity, point), point, witness, digits)
     return value
 
 
-def formula(model: str, quantity: str, /, **values: Any) -> Expr:
+def formula(model: Source, quantity: str, /, **values: Any) -> Expr:
     """The derived formula of a quantity, in plain symbols named as the parameters are.
 
     Each root in it carries its polynomial and interval, so `subs`, `diff` and `evalf` work.
@@ -104,7 +145,7 @@ def formula(model: str, quantity: str, /, **values: Any) -> Expr:
 
 
 def _spelled_out(expr: Expr, model: Model, point: Point) -> Expr:
-    """The expression without abbreviations, and with other quantities replaced by their formulas."""
+    """The expression without abbreviations, and with other quantities as their formulas."""
     expr = unfold(expr)
     inner = {}
     for term in expr.atoms(Unknown):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 
@@ -17,9 +19,13 @@ _COMMANDS = [
     "check",
     "derive",
     "eval",
+    "verify",
+    "sweep",
     "lab",
     "simulate",
 ]
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     help="Re-derive and check published formulas for queues whose load or speed varies.",
@@ -41,6 +47,10 @@ for _name in _COMMANDS:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, turning bad input into one message and exit status 2."""
+    if arguments is None:  # the process is ours alone
+        # Importing SymPy makes many objects and little garbage, and at exit none needs finding.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
         require_own_packages()
         app(arguments, prog_name="queueproof")

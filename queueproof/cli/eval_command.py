@@ -8,7 +8,7 @@ import typer
 
 from queueproof.cli import common
 from queueproof.errors import PrecisionError
-from queueproof.inputs.numbers import read_digits
+from queueproof.inputs.numbers import read_digits, read_integer
 
 Values = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")]
 Oracle = Annotated[bool, typer.Option("--oracle", help="Use the oracle, not the derived formula.")]
@@ -20,11 +20,13 @@ def run(
     values: Values = None,
     oracle: Oracle = False,
     digits: common.Digits = 30,
+    seed: common.Seed = 0,
     timeout: common.Timeout = None,
     json: common.Json = False,
 ) -> None:
     """Print the value of a quantity. Every digit is right."""
-    task = model, quantity, common.read_assignments(values), read_digits(digits), oracle
+    options = read_digits(digits), oracle, read_integer(seed, "seed")
+    task = model, quantity, common.read_assignments(values), *options
     from queueproof.evaluation import shortfall
     from queueproof.executor import Unfinished, run_tasks
     from queueproof.reports.numbers import decimal

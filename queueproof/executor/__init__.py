@@ -39,8 +39,9 @@ def run_tasks(
     """Yield (position, outcome) as tasks finish. An exception in a task is raised here.
 
     `function` must be importable, and a task must name a model file by its `snapshot`. Tasks are
-    taken only a few ahead of the workers. With the address of a Dask `scheduler`, `jobs` limits
-    how many run at once. `progress` labels a bar, shown if standard error is a terminal.
+    taken only a few ahead of the workers, and an iterator of them is asked again after each
+    outcome. With the address of a Dask `scheduler`, `jobs` limits how many run at once.
+    `progress` labels a bar, shown if standard error is a terminal.
     """
     total = len(tasks) if isinstance(tasks, Sized) else None
     workers = read_workers(jobs, timeout)
@@ -85,10 +86,10 @@ def progress_bar(label: str | None, total: int | None) -> Iterator[Callable[[int
     # No refreshing thread, since workers are forked from this process.
     with Progress(
         *columns,
-        console=Console(stderr=True),
+        console=Console(stderr=True, soft_wrap=True),
         auto_refresh=False,
         transient=True,
-        redirect_stdout=False,
+        redirect_stdout=sys.stdout.isatty(),  # results then scroll above the bar
     ) as bar:
         task, drawn = bar.add_task(label, total=total), 0.0
 

@@ -16,6 +16,8 @@ MOST_CHARACTERS = 4000
 LARGEST_EXPONENT = 1000
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
+# The usual spellings, which need none of the checks.
+_PLAIN = re.compile(r"(\d{1,50})(?:\.(\d{1,50}))?(?:/([1-9]\d{0,50}))?", re.ASCII)
 _INFINITY = {"inf", "+inf", "infinity", "oo", "∞"}
 
 
@@ -39,8 +41,16 @@ def read_number(value: Any, name: str) -> Fraction:
     >>> read_number(0.1, "lam"), read_number("3/7", "lam"), read_number("1e-3", "lam")
     (Fraction(1, 10), Fraction(3, 7), Fraction(1, 1000))
     """
-    if type(value) is Fraction:
+    kind = type(value)
+    if kind is Fraction:
         return value
+    if kind is int:
+        return Fraction(value)
+    if kind is float and math.isfinite(value):
+        return Fraction(*Decimal(repr(value)).as_integer_ratio())
+    if kind is str and (plain := _PLAIN.fullmatch(value)):
+        whole, decimals, bottom = plain.groups("")
+        return Fraction(int(whole + decimals), int(bottom or 1) * 10 ** len(decimals))
     if isinstance(value, bool):
         raise InputError(f"{name} must be a number, not {value}")
     if isinstance(value, numbers.Rational):
@@ -88,7 +98,7 @@ def _read_binary(value: Any, name: str) -> Fraction:
 
 def read_integer(value: Any, name: str, least: int = 0, most: int | None = None) -> int:
     """A whole number within bounds; `1e6` counts as one."""
-    number = read_number(value, name)
+    number = value if type(value) is int else read_number(value, name)
     if number.denominator != 1:
         raise InputError(f"{name} must be an integer, not {number}")
     if number < least or (most is not None and number > most):

@@ -20,7 +20,7 @@ def chores():
 
 @pytest.fixture(scope="package")
 def cluster(chores, tmp_path_factory):
-    """Two workers of two threads on loopback, in a folder where they see none of the test's files."""
+    """Two workers of two threads on loopback, in a folder that has none of our files."""
     from distributed import Client, LocalCluster
 
     folder = tmp_path_factory.mktemp("workers")

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from operator import itemgetter
 from random import Random
 from typing import Any
+
+from gmpy2 import mpq
 
 from queueproof.checking.draws import between, magnitudes
 from queueproof.checking.model import Parameter, Point, Sampler, nonnegative, positive
@@ -13,9 +16,12 @@ from queueproof.errors import InputError
 from queueproof.inputs.numbers import read_vector
 
 LARGEST_BATCH = 200
+_SINGLY = (Fraction(1),)
 
 
 def _batch_law(value: Any, name: str) -> tuple[Fraction, ...]:
+    if value is _SINGLY or (isinstance(value, str) and value == "1"):
+        return _SINGLY
     law = read_vector(value, name)
     if min(law) < 0:
         raise InputError(f"{name} has the negative probability {min(law)}")
@@ -44,14 +50,19 @@ PARAMETERS = [
 ]
 
 
+_RATES = itemgetter("lam_l", "lam_h", "mu_l", "mu_h", "alpha_l", "alpha_h")
+
+
 def mean_size(batch: tuple[Fraction, ...]) -> Fraction:
     return sum((size * chance for size, chance in enumerate(batch, 1)), Fraction(0))
 
 
 def stable(p: Point) -> None:
-    low, high = p["alpha_h"], p["alpha_l"]
-    jobs = low * p["lam_l"] * mean_size(p["batch_l"]) + high * p["lam_h"] * mean_size(p["batch_h"])
-    capacity = low * p["mu_l"] + high * p["mu_h"]
+    # GMP's rationals, since Python's would cost more than the value that this check guards.
+    lam_l, lam_h, mu_l, mu_h, high, low = (mpq(*x.as_integer_ratio()) for x in _RATES(p))
+    if p["batch_l"] is not _SINGLY or p["batch_h"] is not _SINGLY:
+        lam_l, lam_h = lam_l * mpq(mean_size(p["batch_l"])), lam_h * mpq(mean_size(p["batch_h"]))
+    jobs, capacity = low * lam_l + high * lam_h, low * mu_l + high * mu_h
     if jobs >= capacity:
         raise InputError(
             f"the queue is unstable: jobs arrive at the mean rate {jobs / (low + high)}, "
@@ -82,18 +93,19 @@ def stable_with(*conditions: str) -> Callable[[Point], None]:
 
     def require(point: Point) -> None:
         stable(point)
-        for holds, what in (_CONDITIONS[name] for name in conditions):
+        for name in conditions:
+            holds, what = _CONDITIONS[name]
             if not holds(point):
                 raise InputError(f"this quantity needs {what}")
 
     return require
 
 
-_RATE = between("1/3", 3)
+_RATE, _SHARE = between("1/3", 3), between(0, 1)
 
 
 def _regime(
-    high: Sampler, *, low: Sampler = between(0, 1), speed: Sampler = _RATE, **fixed: Any
+    high: Sampler, *, low: Sampler = _SHARE, speed: Sampler = _RATE, **fixed: Any
 ) -> Sampler:
     """Draws the high load, the low load as a fraction of min(1, that), and the other rates.
 
