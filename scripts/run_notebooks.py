@@ -24,6 +24,7 @@ from nbclient.exceptions import CellExecutionError
 from queueproof.reports.files import write_atomically
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "notebooks"
+WIDGET = "application/vnd.jupyter.widget-view+json"
 # Fixed metadata and cell ids make a rerun give the same bytes.
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -40,13 +41,14 @@ def executed(source: Path) -> Any:
             timeout=900,
             record_timing=False,
             coalesce_streams=True,
-            store_widget_state=False,
             resources={"metadata": {"path": empty}},
         ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
         cell.metadata.pop("lines_to_next_cell", None)
+        if "outputs" in cell:  # a slider means nothing without its kernel
+            cell.outputs = [x for x in cell.outputs if WIDGET not in x.get("data", ())]
     return notebook
 
 

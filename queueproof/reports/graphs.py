@@ -57,8 +57,8 @@ def dependency_svg(uses: Mapping[str, Sequence[str]], verdicts: Mapping[str, str
     for name, (x, y, width) in boxes.items():
         border = 2.5 if verdicts[name] == "fails" else 0.7
         parts.append(
-            f'<rect x="{x}" y="{y - _BOX_HEIGHT // 2}" width="{width}" height="{_BOX_HEIGHT}" rx="4" '
-            f'fill="{_COLOURS[verdicts[name]]}" stroke="#444" stroke-width="{border}"/>'
+            f'<rect x="{x}" y="{y - _BOX_HEIGHT // 2}" width="{width}" height="{_BOX_HEIGHT}" '
+            f'rx="4" fill="{_COLOURS[verdicts[name]]}" stroke="#444" stroke-width="{border}"/>'
             f'<text x="{x + 6}" y="{y + 4}">{escape(name)}</text>'
         )
     return "\n".join([*parts, "</svg>\n"])

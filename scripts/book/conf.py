@@ -8,9 +8,6 @@ myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
-# A slider needs a kernel; the static figure before it is for those who only read.
-nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
-nb_ipywidgets_js = {}
 # Outputs of notebooks may begin at any level of heading.
 suppress_warnings = ["myst.header"]
 
