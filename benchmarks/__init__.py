@@ -1,0 +1,1 @@
+"""queueproof and its peers side by side, as ratios within one run. See docs/performance.md."""
