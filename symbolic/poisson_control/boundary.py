@@ -170,8 +170,8 @@ def one_speed_levels() -> Derivation:
     pi = ONE.pi
     d.cite(
         "global balance",
-        "At speed 0 only arrivals lead to a state with jobs. Between two levels, as many jobs leave "
-        "as arrive.",
+        "At speed 0 only arrivals lead to a state with jobs. Between two levels, as many jobs "
+        "leave as arrive.",
         eq(pi(n + 1, 0), lam * pi(n, 0) / (lam + nu)),
         eq(pi(n + 1, 1), lam * (pi(n, 0) + pi(n, 1)) / mu),
     )

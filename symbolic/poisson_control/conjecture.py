@@ -136,19 +136,21 @@ def regeneration() -> Derivation:
     d.sign("A logarithm of more than 1.", log(1 + lam / nu) > 0, DELTA > 0)
     bounded = d.cite(
         "geometric trials",
-        r"Let $J = \lceil 4\rho \rceil$. By the first bound a speed of $J$ or more is followed by 0 "
-        "with chance at least 1/2. By the second and Remark 2, a lower positive speed is followed by "
-        r"one of $J$ or more with chance at least $c = (\lambda/(\lambda + (J + 1)\mu))^J$. So speed 0 "
-        r"comes within $H = 4/c$ control instants on average, whatever the start and $\nu$.",
+        r"Let $J = \lceil 4\rho \rceil$. By the first bound a speed of $J$ or more is followed "
+        "by 0 with chance at least 1/2. By the second and Remark 2, a lower positive speed is "
+        "followed by one of $J$ or more with chance at least "
+        r"$c = (\lambda/(\lambda + (J + 1)\mu))^J$. So speed 0 comes within $H = 4/c$ control "
+        r"instants on average, whatever the start and $\nu$.",
         H > 0,
         since=[substitute(bound, {j: k + 1}) for bound in (LEAVES_JOBS, CLIMBS)],
     )
     excess = uncapped("cycle_excess", "e")
     d.cite(
         "Kac's formula",
-        r"After speed 0 comes speed $l$ with chance $g_l = (1 - q) q^l$. The first bound, summed "
-        r"against $g_l$ over $l \ge 1$ by the logarithmic series, is at most $\delta$. A cycle has one "
-        r"instant, a second with chance $q$, and with chance at most $\delta$ up to $H$ more on average.",
+        "After speed 0 comes speed $l$ with chance $g_l = (1 - q) q^l$. The first bound, summed "
+        r"against $g_l$ over $l \ge 1$ by the logarithmic series, is at most $\delta$. A cycle "
+        r"has one instant, a second with chance $q$, and with chance at most $\delta$ up to $H$ "
+        "more on average.",
         eq(INF.sigma(0) * (1 + q + excess), 1),
         And(excess >= 0, excess <= H * DELTA),
         since=[bounded],

@@ -138,7 +138,8 @@ _PUBLIC = [
     ),
     _public(
         ANY.b,
-        r"$\beta_j$ of (8): the chance that a busy period at speed $j$ ends before a control instant",
+        r"$\beta_j$ of (8): the chance that a busy period at speed $j$ ends before a control "
+        "instant",
         lambda p: beta if p["j"] else S.Zero,
         stable_at_speed,
         domain=[j <= s],
@@ -227,9 +228,9 @@ MODEL = Model(
     citation="R. Núñez-Queija, B.J. Prabhu and J.A.C. Resing, Indagationes Mathematicae, 2023, "
     "doi:10.1016/j.indag.2023.03.002.",
     description=r"""Jobs arrive at rate $\lambda$. With $Q$ jobs and speed $S$, one leaves at rate
-    $\mu S$ if $Q > 0$. At rate $\nu$ a controller sets $S = \min(Q, \bar{s})$; in between, the speed
-    stays as it is. The queue is stable if $\rho = \lambda/\mu$ is below the maximum speed $\bar{s}$,
-    which may be infinite.
+    $\mu S$ if $Q > 0$. At rate $\nu$ a controller sets $S = \min(Q, \bar{s})$; in between, the
+    speed stays as it is. The queue is stable if $\rho = \lambda/\mu$ is below the maximum speed
+    $\bar{s}$, which may be infinite.
 
     In the two observer models $S$ only records the last $Q$ that was seen, and jobs leave at rate
     $\mu$ or $\mu Q$.""",

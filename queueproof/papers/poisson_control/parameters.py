@@ -41,7 +41,8 @@ ARGUMENTS = {
 def stable(p: Point) -> None:
     if p["lam"] / p["mu"] >= p["s_max"]:
         raise InputError(
-            f"the queue is unstable: lam = {p['lam']} is not below s_max*mu = {p['s_max'] * p['mu']}"
+            f"the queue is unstable: lam = {p['lam']} is not below s_max*mu = "
+            f"{p['s_max'] * p['mu']}"
         )
 
 

@@ -91,7 +91,8 @@ DISCUSSION = [
             )
         ],
         given=FINITE,
-        reading=r"Equations (31), (33) and (34) hold with the rate at speed $j$ in place of $j\mu$.",
+        reading=r"Equations (31), (33) and (34) hold with the rate at speed $j$ in place of "
+        r"$j\mu$.",
         gap=r"Only the rates $\mu j$, $\mu j^2$ and $\mu j^3$ are tried.",
         uses=["prop-6"],
     ),
@@ -110,9 +111,9 @@ CLAIMS = [
     _ours(
         "beyond-fast-expansion",
         "Beyond Proposition 4",
-        r"With no maximum speed, $\mathrm{E}[Q] = \rho + \lambda e^{-\rho}/\nu + \lambda^2 e^{-\rho} "
-        r"\mathrm{Ein}(\rho)/\nu^2 + O(\nu^{-3})$, where $\mathrm{Ein}(\rho) = \gamma + \log \rho + "
-        r"E_1(\rho)$. The law of the speed has an explicit first correction too.",
+        r"With no maximum speed, $\mathrm{E}[Q] = \rho + \lambda e^{-\rho}/\nu + \lambda^2 "
+        r"e^{-\rho} \mathrm{Ein}(\rho)/\nu^2 + O(\nu^{-3})$, where $\mathrm{Ein}(\rho) = \gamma "
+        r"+ \log \rho + E_1(\rho)$. The law of the speed has an explicit first correction too.",
         [
             _far(Tends(INF.EQ, FAST, sum(c * (eps / nu) ** m for m, c in enumerate(_SERIES)), 3)),
             *(costly(equal(fast_mean(m), _SERIES[m])) for m in (1, 2)),
@@ -147,8 +148,8 @@ CLAIMS = [
         "beyond-slow-rate",
         "The rate in Conjecture 1",
         r"With no maximum speed and $\rho \ge 1$, as $\nu \to 0$, $\sigma_0 = 1/2 - \nu "
-        r"\log(1/\nu)/(2\mu) + O(\nu)$ and $\mathrm{E}[Q] = \lambda/(2\nu) - \log(1/\nu)/2 + O(1)$. "
-        r"So the order $\nu \log(1/\nu)$ cannot be improved.",
+        r"\log(1/\nu)/(2\mu) + O(\nu)$ and $\mathrm{E}[Q] = \lambda/(2\nu) - \log(1/\nu)/2 + "
+        r"O(1)$. So the order $\nu \log(1/\nu)$ cannot be improved.",
         proved_by(
             None,
             Tends(_per_decade((INF.sigma(0) - S.Half) * mu / nu), SLOW, -log(10) / 2),
@@ -217,8 +218,8 @@ CLAIMS = [
     _claim(
         "beyond-observer-symmetry",
         "Beyond Proposition 9",
-        r"The generating function of the observed M/M/1 queue is a product that is symmetric in $x$ "
-        "and $y$, and has no removable singularity.",
+        "The generating function of the observed M/M/1 queue is a product that is symmetric in "
+        "$x$ and $y$, and has no removable singularity.",
         [
             equal(
                 P1,

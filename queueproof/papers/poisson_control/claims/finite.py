@@ -120,8 +120,8 @@ CLAIMS = [
     _claim(
         "eq-30",
         "Equation (30)",
-        r"From level $\bar{s} - 1$ up the law is matrix-geometric, with the minimal solution $R$ of "
-        "$A_0 + R A_1 + R^2 A_2 = 0$.",
+        r"From level $\bar{s} - 1$ up the law is matrix-geometric, with the minimal solution $R$ "
+        "of $A_0 + R A_1 + R^2 A_2 = 0$.",
         [
             costly(
                 equal(pi(s - 1 + n, j), Sum(pi(s - 1, k) * Rn(k, j, n), (k, 0, s))),
@@ -160,8 +160,9 @@ CLAIMS = [
     _claim(
         "sec-3-sojourn",
         "Section 3, proof of Proposition 5",
-        r"$R = \lambda N$, where $N$ holds mean sojourn times at a level. The root $\beta_j$ is the "
-        r"chance that a busy period at speed $j$ ends before an exponential time of rate $\nu$.",
+        r"$R = \lambda N$, where $N$ holds mean sojourn times at a level. The root $\beta_j$ is "
+        "the chance that a busy period at speed $j$ ends before an exponential time of rate "
+        r"$\nu$.",
         [
             *proved_by(
                 matrices.sojourns,
@@ -198,7 +199,8 @@ CLAIMS = [
             ),
             _zero(equal(Rn(i, j, n), 0), proof=matrices.zeros_of_powers),
         ],
-        reading=r"At $\nu = (\bar{s} - j)(\mu - \lambda/\bar{s})$ two diagonal entries are equal and "
+        reading=r"At $\nu = (\bar{s} - j)(\mu - \lambda/\bar{s})$ two diagonal entries are equal "
+        r"and "
         "(32) is $0/0$; `beyond-resonance` has that case.",
         uses=["prop-5"],
     ),

@@ -168,8 +168,8 @@ CLAIMS = [
         record="fails/proved",
         fault=Fault(
             "misprint",
-            r"A tilde is missing in the denominator, so that $f_j(1) \ne 1$ unless $\lambda = j\mu$. "
-            "The last display of the paper's proof has the right factor.",
+            r"A tilde is missing in the denominator, so that $f_j(1) \ne 1$ unless "
+            r"$\lambda = j\mu$. The last display of the paper's proof has the right factor.",
             r"The denominator of (10) is $\lambda (1 - \tilde\beta_j z)$.",
             [equal(f, nu * bt * _C / (lam * (1 - bt * z)))],
             "None: Remark 2 and Corollaries 4 and 5 use the right form.",

@@ -60,15 +60,15 @@ NO_MAXIMUM = [
         "prop-4",
         "Proposition 4",
         r"As $\nu \to \infty$ the speed equals the queue, which is Poisson with mean $\rho$.",
-        [_far(Tends(INF.P, FAST, exp(rho * (x * y - 1))), given=[x > 0, x < 1, y > 0, y <= 1])],
+        [costly(Tends(INF.P, FAST, exp(rho * (x * y - 1))), given=[x > 0, x < 1, y > 0, y <= 1])],
         proof=fast.poisson_limit,
         uses=["eq-26"],
     ),
     _claim(
         "eq-26",
         "Equation (26), in the proof of Proposition 4",
-        r"In an expansion of $\pi_{i,j}$ in $1/\nu$ the leading term is diagonal. The next vanishes "
-        "two or more steps from the diagonal, and is the same on either side of it.",
+        r"In an expansion of $\pi_{i,j}$ in $1/\nu$ the leading term is diagonal. The next "
+        "vanishes two or more steps from the diagonal, and is the same on either side of it.",
         [
             costly(equal(c(0, i, j), 0), given=[Ne(j, i)], proof=fast.leading_term),
             _first_order(j + n + 2, j, S.Zero),

@@ -173,7 +173,8 @@ CLAIMS = [
         ],
         record="holds/numeric",
         reading="The joint law is held against the transient law of each queue, averaged over the "
-        "exponential time. With infinitely many servers, old jobs are thinned and new ones Poisson.",
+        "exponential time. With infinitely many servers, old jobs are thinned and new ones "
+        "Poisson.",
     ),
     _claim(
         "prop-10.a",
@@ -225,8 +226,8 @@ CLAIMS = [
     _claim(
         "cor-9",
         "Corollary 9",
-        r"The record equals the infinite-server queue as $\nu \to \infty$, and is independent of it "
-        r"as $\nu \to 0$.",
+        r"The record equals the infinite-server queue as $\nu \to \infty$, and is independent of "
+        r"it as $\nu \to 0$.",
         [costly(Tends(P_inf, FAST, exp(rho * (x * y - 1)))), costly(Tends(P_inf, SLOW, _APART))],
         given=SQUARE,
         proof=observers.mminf_limits,

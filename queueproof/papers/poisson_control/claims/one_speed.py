@@ -19,7 +19,7 @@ _claim = partial(Claim, over=DRAWS, given=[rho < 1], record="holds/proved")
 _law = partial(proved_by, partial(boundary.stationary_law, 1))
 _levels = partial(proved_by, boundary.one_speed_levels, given=[Ne(lam + nu, mu)])
 _q, _k, _d = lam / (lam + nu), (lam + nu) / (lam + nu - mu), mu * (2 * lam + nu)
-_RESONANCE = r"The printed form is $0/0$ at $\lambda + \nu = \mu$, which is left aside."
+_RESONANCE = r"The case $\lambda + \nu = \mu$, where the printed form is $0/0$, is left aside."
 _psi = [at_one(embedded.psi(state)) for state in range(3)]
 _tau, _cycle = at_one(embedded.tau), at_one(embedded.CYCLE)
 
@@ -27,7 +27,8 @@ CLAIMS = [
     _claim(
         "eq-38",
         "Equations (35) to (38)",
-        "For maximum speed 1, $R$ and its powers are explicit and lead from level 0 to every level.",
+        "For maximum speed 1, $R$ and its powers are explicit and lead from level 0 to every "
+        "level.",
         [
             *_law(
                 equal(R(0, 0), _q),

@@ -111,7 +111,8 @@ CLAIMS = [
         "The time to drain depends only on the mean of the unstable speed that starts a cycle.",
         [equal(tau, (lam - entry_speed * mu) / _fall)],
         proof=embedded.drain,
-        reading=r"$J$ lists the unstable speeds, and $\tau_{\bar{s}_f}$ is as (53) and (54) define it.",
+        reading=r"$J$ lists the unstable speeds, and $\tau_{\bar{s}_f}$ is as (53) and (54) define "
+        r"it.",
         uses=["eq-54", "prop-8.a"],
     ),
     _claim(
@@ -153,8 +154,8 @@ CLAIMS = [
     _claim(
         "eq-58",
         "Equation (58)",
-        r"As $\nu \to 0$ the mass that stays at finite levels is that of M/M/1 queues at the stable "
-        "speeds.",
+        r"As $\nu \to 0$ the mass that stays at finite levels is that of M/M/1 queues at the "
+        "stable speeds.",
         slowly(
             Tends(ANY.P, SLOW, Sum((1 - _load) / (1 - _load * x) * y**k * _share(k), _STABLE)),
             x < 1,
@@ -224,14 +225,16 @@ CLAIMS = [
         r"Scaling $\bar{s}$ as $1/\nu$ gives back the limit of section 2.3.",
         [_jointly(Tends(nu * ANY.ES, _JOINTLY, lam / 2))],
         record="fails/numeric",
-        reading=r"Taken literally, with $\bar{s} = 1/(2\nu)$: the scaled speed is bounded, so its mean "
-        r"would tend to the $\lambda/2$ of (27). The authors may mean only that $\bar{s}$ must grow at "
-        "least this fast.",
+        reading=r"Taken literally, with $\bar{s} = 1/(2\nu)$: the scaled speed is bounded, so its "
+        r"mean "
+        r"would tend to the $\lambda/2$ of (27). The authors may mean only that $\bar{s}$ must "
+        "grow at least this fast.",
         fault=Fault(
             "substantive",
             r"With $\bar{s} = c/\nu$ the scaled speed is cut off at $c$, so it is not exponential.",
-            r"With $\bar{s} = c/\nu$, $\nu \mathrm{E}[S]$ tends to $\lambda (1 - e^{-c/\lambda})/2$. "
-            r"The limit of section 2.3 needs $\bar{s}\nu \to \infty$.",
+            r"With $\bar{s} = c/\nu$, $\nu \mathrm{E}[S]$ tends to "
+            r"$\lambda (1 - e^{-c/\lambda})/2$. The limit of section 2.3 needs "
+            r"$\bar{s}\nu \to \infty$.",
             [_jointly(Tends(nu * ANY.ES, _JOINTLY, lam * (1 - exp(-Rational(1, 2) / lam)) / 2))],
             "None.",
         ),
