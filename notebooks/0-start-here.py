@@ -73,7 +73,7 @@ draw([0.9, 1, 1.1])
 # end lift off.
 
 # %%
-interact(lambda load: draw([load]), load=FloatSlider(0.9, min=0.5, max=1.5, step=0.01))
+_ = interact(lambda load: draw([load]), load=FloatSlider(0.9, min=0.5, max=1.5, step=0.01))
 
 # %% [markdown]
 # ## A theorem that holds

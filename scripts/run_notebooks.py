@@ -8,6 +8,7 @@ With --check nothing is written; a notebook fails if it does not run or its cell
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -32,6 +33,13 @@ METADATA = {
 }
 
 
+def is_for_readers(output: Any) -> bool:
+    """Not a slider, which needs its kernel, nor what the last call on a figure returned."""
+    data = output.get("data", {})
+    returned = re.match(r"\[?(<matplotlib\.|Text\(|<Axes)", data.get("text/plain", ""))
+    return WIDGET not in data and not returned
+
+
 def executed(source: Path) -> Any:
     notebook = jupytext.read(source, fmt="py:percent")
     with TemporaryDirectory() as empty:  # as for a reader who has only the installed package
@@ -47,8 +55,12 @@ def executed(source: Path) -> Any:
     for position, cell in enumerate(notebook.cells):
         cell.id = f"cell-{position}"
         cell.metadata.pop("lines_to_next_cell", None)
-        if "outputs" in cell:  # a slider means nothing without its kernel
-            cell.outputs = [x for x in cell.outputs if WIDGET not in x.get("data", ())]
+        if "outputs" in cell:
+            cell.outputs = list(filter(is_for_readers, cell.outputs))
+        for data in (
+            x.data for x in cell.get("outputs", ()) if "text/markdown" in x.get("data", ())
+        ):
+            data["text/plain"] = "<typeset>"  # in place of an address in memory, or a time
     return notebook
 
 

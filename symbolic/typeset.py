@@ -17,6 +17,7 @@ from sympy import (
     Implies,
     Lt,
     Mul,
+    Or,
     Symbol,
     fraction,
     preorder_traversal,
@@ -71,6 +72,13 @@ class _Plain(StrPrinter):
 
     def _print_Relational(self, expr: Relational) -> str:
         return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
+
+    def _print_And(self, expr: And) -> str:
+        parts = (f"({self._print(x)})" if isinstance(x, Or) else self._print(x) for x in expr.args)
+        return " and ".join(parts)
+
+    def _print_Or(self, expr: Or) -> str:
+        return " or ".join(map(self._print, expr.args))
 
     def _print_Pow(self, expr: Expr, rational: bool = False) -> str:
         return super()._print_Pow(expr, rational).replace("**", "^")

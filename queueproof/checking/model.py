@@ -31,7 +31,7 @@ Sampler = Callable[[Random], Any]
 def positive(value: Any, name: str) -> Fraction:
     """Reads a number above 0."""
     number = read_number(value, name)
-    if number <= 0:
+    if number.numerator <= 0:
         raise InputError(f"{name} must be positive, not {number}")
     return number
 
@@ -39,7 +39,7 @@ def positive(value: Any, name: str) -> Fraction:
 def nonnegative(value: Any, name: str) -> Fraction:
     """Reads a number that is 0 or more."""
     number = read_number(value, name)
-    if number < 0:
+    if number.numerator < 0:
         raise InputError(f"{name} must not be negative, but is {number}")
     return number
 
@@ -162,14 +162,20 @@ class Model:
         return self.public[read_name(name, self.public, f"quantity of {self.name}")]
 
     def inputs(self, quantity: Quantity | None = None) -> dict[str, Parameter]:
-        return {p.name: p for p in (*self.parameters, *(quantity.arguments if quantity else ()))}
+        if quantity and quantity.arguments:
+            return self._parameters | {p.name: p for p in quantity.arguments}
+        return self._parameters
+
+    @cached_property
+    def _parameters(self) -> dict[str, Parameter]:
+        return {p.name: p for p in self.parameters}
 
     def read(self, typed: Mapping[str, Any], quantity: Quantity | None = None) -> Point:
         """Exact values for the names given, and no others."""
         inputs = self.inputs(quantity)
         point: Point = {}
         for spelling, value in typed.items():
-            name = read_name(spelling, inputs, "parameter")
+            name = spelling if spelling in inputs else read_name(spelling, inputs, "parameter")
             if name in point:
                 raise InputError(f"{name} is given twice")
             point[name] = inputs[name].read(value, name)

@@ -111,7 +111,7 @@ class Report:
     def to_json(self) -> dict[str, Any]:
         return {"digits": self.digits, "claims": [claim.to_json() for claim in self.claims]}
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         from queueproof.reports.verdicts import as_text
 
         return as_text(self)

@@ -193,7 +193,7 @@ def try_at(statement: Statement, point: Point, witness: Witness, digits: int) ->
                 return None
             except OutOfReach:
                 return Trial(point, None)
-        if trial.holds is not None or attempt.last:
+        if trial.holds is not None or trial.rate is not None or attempt.last:
             break
         extra = 2 * extra + (GUARD_DIGITS if statement.most_digits else digits // 2 + 20)
     return replace(trial, point=point)

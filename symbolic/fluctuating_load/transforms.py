@@ -33,6 +33,7 @@ from symbolic.fluctuating_load.notation import (
     mu_l,
     p_h,
     p_l,
+    pi0,
     pi0_h,
     pi0_l,
     quantity,
@@ -293,4 +294,13 @@ def without_batches() -> Derivation:
     for x, label in zip(PHASES, ["3.14", "3.15"], strict=True):
         top = numerator(x).xreplace({x.other.S: x.other.mu - x.other.lam * z})
         d.identity("Put that in.", x.Pi, top / bottom, label=label)
+    return d
+
+
+@cache
+def one_idle_probability_left() -> Derivation:
+    d = Derivation("One idle probability from the other", [*STABLE, mu_l > 0])
+    d.use(work_balance())
+    d.solve("Solve the balance of work.", [WORK], [pi0_l])
+    d.cite("total probability", "Condition on the phase.", Eq(pi0, p_l * pi0_l + p_h * pi0_h))
     return d
