@@ -104,23 +104,32 @@ def _plan(targets: list[set[int]]) -> list[tuple[int, tuple[int, ...]]]:
             sources[j].add(i)
     costs = {k: len(row) * len(sources[k]) for k, row in enumerate(targets)}
     waiting = sorted((cost, k) for k, cost in costs.items())
-    plan, updates = [], 0
+    plan, updates, last = [], 0, (set[int](), set[int]())
     while len(costs) > 1:
         cost, k = heapq.heappop(waiting)
         if costs.get(k) != cost:
+            if costs.get(k, -1) > cost:  # a cost that rose is queued again only now
+                heapq.heappush(waiting, (costs[k], k))
             continue
         updates += costs.pop(k)
-        if updates > _MOST_UPDATES:
+        # Costs rise, and then fall as a square once all the states left lead to one another.
+        if updates + cost * len(costs) // 3 > _MOST_UPDATES:
             raise OutOfReach("the chain has too many states that are closely linked")
-        for links, others in ((targets, sources[k]), (sources, targets[k])):
-            for i in others:
-                links[i] |= links[k]
-                links[i] -= {i, k}
+        around = sources[k], targets[k]
+        for side, links in enumerate((targets, sources)):
+            # Neighbours of the last state already have its links, which are mostly the same.
+            fresh = links[k] - last[1 - side]
+            for i in around[side]:
+                row = links[i]
+                row |= fresh if i in last[side] else links[k]
+                row.discard(i)
+                row.discard(k)
+        last = around
         for i in sources[k] | targets[k]:
             cost = len(targets[i]) * len(sources[i])
-            if cost != costs[i]:
-                costs[i] = cost
+            if cost < costs[i]:
                 heapq.heappush(waiting, (cost, i))
+            costs[i] = cost
         plan.append((k, tuple(sources[k])))
         sources[k] = targets[k] = set()
     return plan

@@ -189,10 +189,18 @@ class FileModel(Model):
             raise TooHard(str(error)) from None
 
     def hunt(self, statement: Statement, digits: int, seed: int) -> Point | None:
+        """The hunt of `verify`. Its deep search is for what can fail in a small region alone."""
         from queueproof.verifying import hunt
+        from queueproof.verifying.findings import find
+        from queueproof.verifying.question import Question
 
         self._require_some_chain(self.case(statement.given).samples)
-        return hunt(statement, self, digits, seed)
+        that = statement.that
+        if not isinstance(that, sp.Eq) or that.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs):
+            return hunt(statement, self, digits, seed)
+        question = Question(self, that, tuple(statement.given))
+        found = find(question, digits, seed, deep=False, certified=False)
+        return found.point if found.counterexample else None
 
     def _require_some_chain(self, samples: Sequence[Point]) -> None:
         """A chain that is in error or unstable wherever it is tried is bad input."""

@@ -23,7 +23,7 @@ from queueproof.inputs.names import read_name
 from queueproof.inputs.numbers import read_number
 from queueproof.models.arithmetic import NoValue, compile_formula, constant
 from queueproof.models.observables import observable
-from queueproof.models.rules import Rules
+from queueproof.models.rules import Rules, TooLarge
 from queueproof.models.structure import Finite, Repeating, structure
 
 _GUARD_DIGITS = 5
@@ -137,7 +137,10 @@ def _solve(
         chain = structure(rules, most_states)
     with working_digits(digits):
         if isinstance(chain, Finite):
-            return rules, FiniteLaw(chain.rates)
+            try:
+                return rules, FiniteLaw(chain.rates)
+            except OutOfReach as error:
+                raise TooLarge(f"{model.path}: {error}") from None
         if isinstance(chain, Repeating):
             return rules, RepeatingLaw(
                 chain.boundary, chain.repeating, chain.level, horizon, most_states
