@@ -8,6 +8,7 @@ force, and T = X(W) the service time. States count from 1. `generator` is a tupl
     moments, distribution, transforms   the law of T and of J(W), from `phase_type` and `averaging`
     spectrum                            eigenvalues of Z - Q, and the strip of convergence
     brownian, renewal                   the steps to Theorem 1, by quadrature
+    rows                                sums over states, and small chains, for section 4
     queue                               load and mean response time of section 5.1
     simulation, discretised             exact and discretised simulators, and the latter's bias
 """

@@ -96,13 +96,18 @@ def _entry(
 
 
 def _discounted(model: Model, j: int, v: Fraction, s: Fraction) -> Result:
+    require_convergent(model, j, v, s)
+    return _entry((model, j), s, lambda law, j: law.discounted(to_arb(v), j))
+
+
+def require_convergent(model: Model, j: int, v: Fraction, s: Fraction) -> None:
+    """Refuse a v at which the transform is infinite, for a model cut down by `seen_from`."""
     # E exp(v D) is finite if v d_j < 1, which with the root squared away is an exact test.
     drift, variance = model.mu[j], model.sigma[j] ** 2
     if v > 0 and variance * v**2 / 2 - drift * v >= s:
         raise Undefined(f"divergent transform: v = {v} is too large for the times below zero")
     if v < 0 and not _rise_converges(model, v, s):
         raise Undefined(f"divergent transform: v = {v} is too negative for the long times")
-    return _entry((model, j), s, lambda law, j: law.discounted(to_arb(v), j))
 
 
 def _rise_converges(model: Model, v: Fraction, s: Fraction) -> bool:

@@ -1,0 +1,1 @@
+"""Gribaudo, Horváth, Manini and Telek: service variability on two time scales."""

@@ -1,0 +1,1 @@
+"""Derivations for Gribaudo, Horváth, Manini and Telek on service variability."""
