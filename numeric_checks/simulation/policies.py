@@ -112,16 +112,21 @@ def processor_sharing(gaps: Array, sizes: Array) -> Array:
 
 
 def shortest_remaining(gaps: Array, sizes: Array) -> Array:
-    """SRPT. Of two jobs with equal remaining work the earlier arrival is served."""
-    response = np.empty_like(sizes)
+    """SRPT. Of two jobs with equal remaining work the earlier arrival is served.
+
+    A preempted job comes before all that wait, so such jobs need only a stack, not the heap.
+    """
+    response, remaining = np.empty_like(sizes), np.empty_like(sizes)
+    stack = np.empty(len(sizes), np.int64)
     heap = [(sizes[0], 0)][:0]
-    serving = -1
+    serving = top = -1
     now = end = 0
     for i in range(len(sizes)):
         if serving < 0:
             now, serving, end = 0, i, sizes[i]
         elif sizes[i] < end - now:
-            heappush(heap, (end - now, serving))
+            top += 1
+            remaining[top], stack[top] = end - now, serving
             serving, end = i, now + sizes[i]
         else:
             heappush(heap, (sizes[i], i))
@@ -129,11 +134,15 @@ def shortest_remaining(gaps: Array, sizes: Array) -> Array:
         now += gaps[i]
         while end <= now:
             response[serving] += end
-            if not heap:
+            if top >= 0 and (not heap or (remaining[top], stack[top]) < heap[0]):
+                work, serving = remaining[top], stack[top]
+                top -= 1
+            elif heap:
+                work, serving = heappop(heap)
+            else:
                 serving = -1
                 break
-            remaining, serving = heappop(heap)
-            end += remaining
+            end += work
     return response
 
 
