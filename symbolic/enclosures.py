@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from flint import acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly
 
@@ -13,14 +14,15 @@ class Singular(ArithmeticError):
     """The formula has no value at this point, though the quantity may have one."""
 
 
-def _real_roots(coefficients: Sequence[Number]) -> list[Number] | None:
+def _real_roots(coefficients: Sequence[Any]) -> list[Number] | None:
     if all(isinstance(c, fmpq) for c in coefficients):
         found: list[Number] = []
         for f, _ in fmpq_poly(list(coefficients)).factor()[1]:
             if f.degree() == 1:
                 found.append(-f[0] / f[1])
             else:
-                found += [x.real for x, _ in f.complex_roots() if x.imag == 0]
+                isolated: list[Any] = f.complex_roots()
+                found += [x.real for x, _ in isolated if x.imag == 0]
         return found
     try:
         roots = acb_poly(list(coefficients)).roots(tol=arb(2) ** (-3 * ctx.prec // 4))
@@ -53,9 +55,7 @@ def _without_zero(coefficients: list[Number], zero: Number) -> list[Number]:
     return quotient[::-1]
 
 
-def series_coefficient(
-    top: list[Number], bottom: list[Number], n: int, zeros: list[Number]
-) -> Number:
+def series_coefficient(top: list[Any], bottom: list[Any], n: int, zeros: list[Number]) -> Number:
     """[z^n] top/bottom in log n steps, after dividing both by their common zeros.
 
     The method is Bostan and Mori's: multiply through by bottom(-z), and keep every other term.
@@ -68,7 +68,7 @@ def series_coefficient(
     if rational and (fmpq_poly(top) % fmpq_poly(bottom)).is_zero():
         quotient = fmpq_poly(top) // fmpq_poly(bottom)
         return quotient[n] if n <= quotient.degree() else fmpq(0)
-    kind = fmpq_poly if rational and n < 200 else arb_poly
+    kind: Any = fmpq_poly if rational and n < 200 else arb_poly
     top, bottom = [c / bottom[0] for c in top], [c / bottom[0] for c in bottom]
     while n:
         mirrored = kind([-c if k % 2 else c for k, c in enumerate(bottom)])

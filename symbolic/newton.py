@@ -8,6 +8,7 @@ Newton test). Where either proof fails the result is not a number, which says no
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from flint import arb, arb_poly, ctx
 
@@ -30,7 +31,7 @@ def only_root(low: arb, high: arb, *coefficients: arb) -> arb:
         low, high = low.max(-cauchy), high.min(cauchy)
     if not _changes_sign_once(f, low, high):
         return arb.nan()
-    guess = _in_doubles([float(c) for c in reversed(coefficients)], float(low), float(high))
+    guess = _in_doubles([*map(float, reversed(coefficients))], float(low), float(high))
     root = _refined(f, arb(guess))
     return root if low < root < high else arb.nan()
 
@@ -72,11 +73,16 @@ def _in_doubles(descending: Sequence[float], low: float, high: float) -> float:
     return x
 
 
+@lru_cache(maxsize=8)
+def _half_precision(bits: int) -> arb:
+    return _TWO ** (-bits // 2)
+
+
 def _refined(f: arb_poly, x: arb) -> arb:
     """If x - f(x)/f'(X) lies in a ball X around x, then it contains a root."""
     slope = f.derivative()
     # A step doubles the digits, so one this small is the last.
-    small = abs(x) * _TWO ** (-ctx.prec // 2)
+    small = abs(x) * _half_precision(ctx.prec)
     for _ in range(_MOST_STEPS):
         value = f(x)
         step = value / slope(x)

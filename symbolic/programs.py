@@ -28,7 +28,7 @@ _UNARY = {"Abs": abs} | {
     name: getattr(arb, name)
     for name in ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "erf", "erfc", "gamma"]
 }
-_POINT, _RESOLVER = 0, 1  # the first two registers
+_POINT, _RESOLVER, _REGISTERS = range(3)  # what the first three registers hold
 
 
 class _Uncompilable(Exception):
@@ -45,7 +45,7 @@ class Program:
     """
 
     def __init__(self, formula: Expr) -> None:
-        self._registers: list[Any] = [None, None]
+        self._registers: list[Any] = [None] * 3
         self._steps: list[tuple[int, Callable[[Any, Any], Any], int, int]] = []
         self._places: dict[Any, int] = {}
         self._result = self._place(formula)
@@ -53,9 +53,10 @@ class Program:
     def __call__(self, point: Mapping[str, Any], resolve: Resolver | None = None) -> arb:
         """A ball that contains the value, at the precision in force."""
         r = self._registers.copy()
-        r[_POINT], r[_RESOLVER] = point, resolve
+        r[:3] = point, resolve, r
         for target, operation, left, right in self._steps:
             r[target] = operation(r[left], r[right])
+        r[_REGISTERS] = None  # or only the garbage collector could free them
         return r[self._result]
 
     def _constant(self, value: Any) -> int:
@@ -71,10 +72,8 @@ class Program:
 
     def _call(self, function: Callable[..., Any], *arguments: Basic) -> int:
         """A step with any number of operands."""
-        operands = self._constant(())
-        for argument in arguments:
-            operands = self._step(_appended, operands, self._place(argument))
-        return self._step(_applied, self._constant(function), operands)
+        places = list(map(self._place, arguments))
+        return self._step(lambda r, _: function(*[r[i] for i in places]), _REGISTERS, _REGISTERS)
 
     def _fold(self, operation: Callable[[Any, Any], Any], places: list[int]) -> int:
         return reduce(partial(self._step, operation), places)
@@ -168,14 +167,6 @@ def _loaded(point: Mapping[str, Any], name: str) -> arb:
         return arb.nan()
     top, bottom = value.as_integer_ratio()
     return arb(top) if bottom == 1 else arb(top) / bottom
-
-
-def _appended(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
-    return (*values, value)
-
-
-def _applied(function: Callable[..., Any], values: tuple[Any, ...]) -> Any:
-    return function(*values)
 
 
 def _of_finite(function: Callable[..., arb], *values: arb) -> arb:

@@ -12,11 +12,11 @@ class Snapshot(str):
 
 
 def snapshot(source: str | os.PathLike[str]) -> str:
-    """What to put in a task for a paper or a model file. Other names are left to be refused."""
+    """What to put in a task for a paper or a model file. Any other name is refused."""
     from queueproof.papers import PAPERS, load_model
 
-    if isinstance(source, Snapshot) or source in PAPERS:
-        return source  # type: ignore[return-value]
+    if isinstance(source, Snapshot) or (isinstance(source, str) and source in PAPERS):
+        return source
     from queueproof.inputs.model_file import MOST_BYTES
     from queueproof.inputs.text import read_text
 

@@ -18,6 +18,7 @@ from queueproof.inputs.snapshot import snapshot
 from queueproof.papers import Source, load_model
 from queueproof.sweeping.axes import MOST_POINTS, Axis, read_range, values_at, written
 
+_RANGE = re.compile(r"\s*[-+−.\d][^:]*:")
 _CALL = re.compile(r"\s*([^\s()]+)\s*\((.*=.*)\)\s*", re.DOTALL)
 _NEXT_ARGUMENT = re.compile(r",(?=[^,=()]+=)")
 
@@ -82,7 +83,7 @@ class Plan:
 
 def read_plan(
     source: Source,
-    quantities: Sequence[str],
+    quantities: Sequence[object],
     typed: Mapping[str, Any],
     digits: int,
     oracle: bool,
@@ -146,13 +147,13 @@ def _read_value(parameter: Parameter, value: Any, given: Mapping[str, Any]) -> A
     except InputError:
         if isinstance(value, str) and (leader := find_name(value, given)):
             return _Follows(leader)
-        if isinstance(value, str) and ":" in value:
+        if isinstance(value, str) and _RANGE.match(value):
             return _range_of(parameter, value)
         if isinstance(value, tuple):
             raise InputError(
                 f'give {name} a range as "lo:hi:count", or its values as a list, not a tuple'
             ) from None
-        if not (isinstance(value, list | range) or getattr(value, "ndim", 0)):
+        if not (isinstance(value, list | range) or getattr(value, "ndim", False)):
             raise
     if not 0 < len(value) <= MOST_POINTS:
         raise InputError(f"{name} must have from 1 to {MOST_POINTS:,} values, not {len(value):,}")
@@ -175,10 +176,14 @@ def _range_of(parameter: Parameter, text: str) -> Axis:
 
 def _as_kept(parameter: Parameter, value: Any) -> Any:
     """Numbers are kept exact, and such things as formulas as they were typed."""
-    read = first = parameter.read(value, parameter.name)
-    while isinstance(first, tuple) and first:
-        first = first[0]
-    return read if isinstance(first, Fraction | int | float | str) else value
+    read = parameter.read(value, parameter.name)
+    return read if isinstance(read, str) or _is_numeric(read) else value
+
+
+def _is_numeric(value: Any) -> bool:
+    if type(value) is tuple:
+        return bool(value) and all(map(_is_numeric, value))
+    return isinstance(value, Fraction | int | float)
 
 
 def _require_complete(plan: Plan, model: Model) -> None:

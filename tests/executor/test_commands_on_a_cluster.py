@@ -18,6 +18,7 @@ claim = [{ name = "busy", that = "E(n) == lam/(lam + mu)" }]
 def without_times(document):
     for claim in document.get("claims", ()):
         del claim["seconds"]
+    document.pop("seconds", None)
     return document
 
 
@@ -27,6 +28,7 @@ def without_times(document):
         "sweep room.toml E(n) lam=0:3:40 mu=1 --digits 200",
         "check room.toml",
         "derive room.toml",
+        "verify room.toml E(n)<1/2",
         "simulate jobs.txt --policy ros --shuffle --replications 3",
     ],
 )
@@ -36,5 +38,5 @@ def test_a_cluster_changes_no_result(command, cluster, cli, tmp_path, monkeypatc
     (tmp_path / "jobs.txt").write_text("".join(f"{i} {i % 3 + 0.5}\n" for i in range(20)))
     words = *command.split(), "--json", "--jobs", 1
     status, out, _ = cli(*words, "--scheduler", cluster.scheduler_address)
-    assert status == 0
+    assert status == command.startswith("verify")  # that statement is false
     assert without_times(json.loads(out)) == without_times(json.loads(cli(*words)[1]))

@@ -115,3 +115,20 @@ def test_a_cluster_with_another_version_is_refused(cluster, monkeypatch):
     monkeypatch.setattr("queueproof.executor.cluster.__version__", "0.0")
     with pytest.raises(qp.InputError, match=f"has version {qp.__version__}"):
         list(run_tasks(abs, [1], scheduler=cluster.scheduler_address))
+
+
+def test_a_cluster_that_has_no_worker_or_goes_away_ends_the_run(monkeypatch):
+    from distributed import LocalCluster
+
+    options = {"processes": True, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=0, silence_logs=50, **options) as empty:
+        monkeypatch.setattr("queueproof.executor.cluster.SECONDS_TO_CONNECT", 5)
+        with monkeypatch.context() as patch:
+            patch.setattr("queueproof.executor.cluster.SECONDS_WITHOUT_WORKERS", 0.5)
+            with pytest.raises(qp.PrecisionError, match="has had no worker"):
+                list(run_tasks(abs, [1], scheduler=empty.scheduler_address))
+        empty.scale(1)
+        outcomes = run_tasks(abs, itertools.count(), scheduler=empty.scheduler_address, jobs=1)
+        assert next(outcomes) == (0, 0)
+    with pytest.raises(qp.PrecisionError, match="lost the Dask scheduler"):
+        list(outcomes)
