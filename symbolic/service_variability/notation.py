@@ -111,6 +111,7 @@ class State:
     """The entries and abbreviations that belong to the state with a symbolic index."""
 
     def __init__(self, index: Named) -> None:
+        self.index = index
         self.mu, self.sigma = state_mu(index), state_sigma(index)
         self.q = jump_rate(index, index)
         self.R = Defined(f"R_{index}", f"R_{index}", sqrt(self.mu**2 + 2 * s * self.sigma**2))

@@ -26,6 +26,7 @@ from symbolic.service_variability.notation import (
     w,
     x,
 )
+from symbolic.terms import Defined
 
 
 def printed_z(drift: Expr, deviation: Expr) -> Expr:
@@ -49,7 +50,13 @@ def printed_a(drift: Expr, deviation: Expr, q: Expr) -> Expr:
 
 
 def a_of(state: State) -> Expr:
-    return printed_a(state.mu, state.sigma, state.q)
+    """The a of a state as an abbreviation, which is built of abbreviations for (10)."""
+    name = state.index
+    below = Defined(f"phim_{name}", rf"\phi^{{-*}}_{name}", phi_minus(v, state.mu, state.sigma))
+    shifted = phi_plus(v - state.q, state.mu, state.sigma)
+    above = Defined(f"phip_{name}", rf"\phi^{{+*}}_{name}", shifted)
+    value = (state.z + v) / (state.z - state.q + v) * below + above
+    return Defined(f"a_{name}", rf"a^{{\star *}}_{name}", value)
 
 
 def rounds_to(value: Expr, printed: str) -> Le:

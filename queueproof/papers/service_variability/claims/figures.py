@@ -68,7 +68,8 @@ CLAIMS = [
         ],
         reading=r"The bias of the mean, computed without sampling, falls like $\sqrt{\Delta x}$ or "
         "faster.",
-        gap="Only the mean is checked, for two models. With much noise the bias has parts of opposite "
+        gap="Only the mean is checked, for two models. With much noise the bias has parts of "
+        "opposite "
         "sign, and can grow before it falls.",
         record="holds/numeric",
     ),

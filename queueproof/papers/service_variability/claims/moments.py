@@ -26,9 +26,11 @@ from symbolic.service_variability.notation import (
     slope,
     v,
 )
+from symbolic.terms import Defined, unfold
 
-_a = a_of(COLUMN)
-_a_at_0, _a_slope = _a.xreplace({v: S.Zero}), _a.diff(v).xreplace({v: S.Zero})
+_a = unfold(a_of(COLUMN))
+_a_at_0 = Defined("a_j0", "a_j(0)", _a.xreplace({v: S.Zero}))
+_a_slope = Defined("a_j1", "a'_j(0)", _a.diff(v).xreplace({v: S.Zero}))
 _N = inverse(i, j, 0, s)
 _CYCLE = {"generator": "-2,2,0;0,-1,1;3,0,-3", "mu": "1,2,3/2", "sigma": "2,1,1/2"}
 
