@@ -79,7 +79,7 @@ def main(out: str) -> int:
     with TemporaryDirectory() as scratch:
         site = Path(scratch).resolve() / "site"
         gather(site)
-        options = ["-q", "-W", "--keep-going", "-j", "auto", "-d", f"{scratch}/trees"]
+        options = ["-q", "-W", "--keep-going", "-d", f"{scratch}/trees"]
         status = build_main([*options, "-c", str(ROOT / "scripts" / "book"), str(site), out])
     print(f"open {Path(out) / 'index.html'}")
     return status

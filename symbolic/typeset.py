@@ -55,7 +55,8 @@ _CHECKS = {
 def _ordered_terms(expr: Expr) -> list[Expr]:
     """As a person orders a sum: 1 - x and b - a, not -x + 1 and -a + b."""
     terms = expr.as_ordered_terms()
-    constants = [t for t in terms if t.is_Rational and t > 0]
+    is_index = all(x.is_integer for x in expr.free_symbols)  # n + 1 stays as it is
+    constants = [t for t in terms if t.is_Rational and t > 0 and not is_index]
     terms = constants + [t for t in terms if t not in constants] if len(terms) == 2 else terms
     first = next((t for t in terms if not t.could_extract_minus_sign()), terms[0])
     return [first, *(t for t in terms if t is not first)]

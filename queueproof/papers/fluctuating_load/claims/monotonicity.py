@@ -158,7 +158,8 @@ CLAIMS = [
             "substantive",
             r"In the paper's own formula, $\pi_0^L$ is an increasing linear function of $\theta$, "
             r"which rises as switching slows. Equation (3.12) says the same: if $\pi_0^H$ falls, "
-            r"$\pi_0^L$ must rise.",
+            r"$\pi_0^L$ must rise. At the point above the cubic is a quadratic, and halving the "
+            r"switching rates takes $\pi_0^L$ from $(7 - \sqrt{33})/4$ to $(5 - \sqrt{13})/4$.",
             r"$\pi_0^L$ rises as switching slows, as it does without overload.",
             [rises(pi0_l, slower)],
             "The theorems on the means do not use this direction.",
