@@ -29,6 +29,7 @@ Source = str | os.PathLike[str]
 PAPERS = [
     "fluctuating-load",
     "poisson-control",
+    "processor-sharing",
     "service-variability",
 ]
 

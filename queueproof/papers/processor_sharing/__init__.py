@@ -1,0 +1,1 @@
+"""Hampshire, Harchol-Balter and Massey on processor sharing with time-varying rates."""

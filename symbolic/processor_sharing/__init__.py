@@ -1,0 +1,1 @@
+"""Derivations for the paper on processor sharing with time-varying rates."""
