@@ -29,6 +29,7 @@ Source = str | os.PathLike[str]
 PAPERS = [
     "fluctuating-load",
     "poisson-control",
+    "correlated-sizes",
     "processor-sharing",
     "service-variability",
 ]

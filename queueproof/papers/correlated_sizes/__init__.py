@@ -1,0 +1,1 @@
+"""Gupta, Burroughs and Harchol-Balter, scheduling policies under correlated job sizes."""
