@@ -60,6 +60,7 @@ to_balance = Path("lam -> mu", r"\lambda \to \mu", {lam: mu + eps})
 CRITICAL_MEAN = 4 * sqrt(lam) * x * sqrt(x) / (3 * sqrt(pi))
 _CRITICAL_SQUARE = 3 * lam * x**3 / 4
 _c = Dummy("c", positive=True)
+_area_mean = quantity("area_mean", r"\mathrm{E}[\text{area}]", x)
 
 
 def _noisy_until(regime: str) -> Expr:
@@ -138,16 +139,19 @@ def diffusion(regime: str) -> Derivation:
         ISOMETRY,
         "So the weighted area under the noise is a Wiener integral, which is Gaussian with mean 0 "
         "and this variance.",
+        Eq(_area_mean, 0),
         Eq(period_sum, area),
         since=weight,
     )
     d.cite(
         SOJOURN_LIMIT,
         r"$T^{(1)}$ is that area times the slope $1 + Q^{(0)}$ of $T^{(0)}$.",
-        Eq(ET1, 0),
+        Eq(ET1, (1 + Q0_end) * _area_mean),
         Eq(VT1, (1 + Q0_end) ** 2 * period_sum),
+        since=wet,
         label="2.15",
     )
+    d.identity("So it is centred.", ET1, 0)
     value, via = _area_variance(regime)
     d.integral("Integrate.", area, factor(value), via=via)
     d.identity("Multiply out.", VT1, variance_formula(regime), label="3.8 to 3.10")

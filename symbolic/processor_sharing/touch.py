@@ -55,7 +55,7 @@ def touch() -> Derivation:
             noise.append(rate * (end - start))
             with_touch = Integral(rate * left, span)
             reason = "Its covariance with the noise $Z$ at the touch."
-            shared.append(d.integral(reason, with_touch, via=rate * (slope * via + rest * t)))
+            shared.append(d.integral(reason, with_touch, via=rate * (log(crowd) + rest * t)))
     served = d.identity("The pieces add up to the job.", sum(service), x)
     d.cite(
         ISOMETRY,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from sympy import Expr, Piecewise, S
+from sympy import Eq, Expr, Piecewise, S
 
 from numeric_checks import processor_sharing as oracle
 from numeric_checks.processor_sharing import observables
@@ -88,7 +88,11 @@ def _public(term: Unknown, meaning: str, formula: Formula | None = None, **more:
 _FLUID = [partial(fluid.fluid_sojourn, regime) for regime in N.REGIMES]
 _DIFFUSION = [partial(diffusion.diffusion, regime) for regime in N.REGIMES]
 _TAGGED = [partial(moments.moments, (True, balanced)) for balanced in (False, True)]
-_DRAINS: dict[str, Any] = {"requires": _empties, "proofs": [fluid.draining]}
+_DRAINS: dict[str, Any] = {
+    "requires": _empties,
+    "proofs": [fluid.draining],
+    "domain": [(N.lam < N.mu) | (Eq(N.lam, N.mu) & Eq(N.q0, 0))],
+}
 
 _PUBLIC = [
     _public(N.Q0, "fluid limit of the queue", lambda _: fluid.LEVEL, proofs=[fluid.fluid_level]),

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from random import Random
 from typing import Any
 
-from sympy import Basic, Float, Symbol
+from sympy import Basic, E, Float, Symbol
 
 from numeric_checks.processor_sharing.expressions import Rate, plain
 from queueproof.checking.draws import between
@@ -30,8 +30,10 @@ def _typed_rate(text: str, name: str) -> Rate:
             raise
     from queueproof.inputs.formulas import Vocabulary, read_formula
 
+    # A rate must read back from how SymPy prints it: with E for e, and with no re(t).
+    time = Symbol("t", real=True)
     try:
-        return plain(read_formula(text, Vocabulary({"t": TIME})))
+        return plain(read_formula(text, Vocabulary({"t": time, "E": E})).xreplace({time: TIME}))
     except InputError as error:
         raise InputError(f"the rate {name}: {error}") from None
 

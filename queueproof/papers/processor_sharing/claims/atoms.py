@@ -195,7 +195,8 @@ CLAIMS = [
     Claim(
         "sec-5-atoms",
         "Section 5, last paragraph",
-        r"At $x = 0.10536$ the atom of the sojourn time of (1.2) weighs 0.034 for $\lambda = 2$ and "
+        r"At $x = 0.10536$ the atom of the sojourn time of (1.2) weighs 0.034 for $\lambda = 2$ "
+        r"and "
         r"0.20 for $\lambda = 1/2$.",
         _atoms(_VIRTUAL, _virtual, "0.034", "0.20"),
         fault=Fault(
@@ -229,7 +230,8 @@ CLAIMS = [
     Claim(
         "sec-6-convolution",
         "Section 6",
-        "The density of $T(x)$ is well approximated by a normal density convolved with a point mass.",
+        "The density of $T(x)$ is well approximated by a normal density convolved with a point "
+        "mass.",
         [Statement(_VIRTUAL < Rational(4, 25), at=_FIGURE_4[3:4], proof=_virtual)],
         fault=Fault(
             "misprint",

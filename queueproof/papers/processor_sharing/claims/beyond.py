@@ -61,7 +61,8 @@ CLAIMS = [
     Claim(
         "beyond-critical-case",
         f"{_OURS}: the case that Theorem 3.3 excludes",
-        r"For $\lambda = \mu$ and $q_0 = 0$, $T^{(1)}$ is the area under reflected Brownian motion. "
+        r"For $\lambda = \mu$ and $q_0 = 0$, $T^{(1)}$ is the area under reflected Brownian "
+        r"motion. "
         r"Its mean is $\frac{4}{3} \sqrt{\lambda x^3/\pi}$ and its variance "
         r"$2 \lambda x^3 (\frac{3}{8} - \frac{8}{9 \pi})$, which (3.9) overstates 3.62 times.",
         [
@@ -107,8 +108,8 @@ CLAIMS = [
             as_eta_grows(eta * _BIAS, mu * (exp(d * x) - 1) / d**2, [at("7/5", "3/4", 0, x=1)]),
             Statement(
                 Scales(_BIAS, accelerated, 1),
-                at=[at(SLOW, 1, 10, x="1/2")],
-                places=["1/2", "1/4"],
+                at=[at(SLOW, 1, 10, x="1/4")],
+                places=["1/4", "1/8"],
                 most_digits=4,
             ),
         ],
@@ -118,7 +119,8 @@ CLAIMS = [
     Claim(
         "beyond-rate-drained",
         f"{_OURS}: convergence in underload",
-        r"With $b = (\lambda + \mu) q_0/(2 d^2 (1 + q_0))$, $\eta$ times the bias tends to $b/2$ at "
+        r"With $b = (\lambda + \mu) q_0/(2 d^2 (1 + q_0))$, $\eta$ times the bias tends to $b/2$ "
+        r"at "
         r"$x_{\ast}$, and to $b + \lambda (x - x_{\ast})/(\mu - \lambda)$ beyond. From an empty "
         r"start the variance is of order $\eta^{-3}$.",
         [
@@ -172,7 +174,8 @@ CLAIMS = [
         "beyond-rough-rates",
         f"{_OURS}: the remainder in Theorem 2.1",
         r"One continuous derivative does not give the remainder $O(\eta^{-2})$. For the load "
-        r"$1/4 + \vert t - 1 \vert^{3/2}/2$ the correction vanishes at $t = 1$, and the error there "
+        r"$1/4 + \vert t - 1 \vert^{3/2}/2$ the correction vanishes at $t = 1$, and the error "
+        r"there "
         r"is of order $\eta^{-3/2}$.",
         [
             Statement(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import And, Eq, Equivalent, Max, Min, Mul, Rational, pi, sqrt
+from sympy import And, Eq, Equivalent, Max, Min, Mul, Ne, Rational, pi, sqrt
 
 from queueproof.checking.claims import Claim, Statement, equal
 from queueproof.checking.draws import integers
@@ -25,6 +25,7 @@ from symbolic.processor_sharing.notation import (
     ET,
     ET1,
     Q0,
+    REGIMES,
     T0,
     VQ,
     VQ1,
@@ -51,6 +52,7 @@ from symbolic.processor_sharing.notation import (
     t,
     x,
 )
+from symbolic.terms import substitute
 
 _CITED = (
     "Convergence of paths is a cited functional limit theorem. What is checked is its "
@@ -205,10 +207,10 @@ CLAIMS = [
         "Theorem 2.2, equations (2.5) and (2.6)",
         r"$Q^{(1)}(t) = W(A(t)) - \inf W(A(s))$, over the times $s \le t$ at which $X$ is lowest.",
         [
-            as_eta_grows(VQ / eta, A - A_onset, _AFTER_UNDERLOAD),
+            as_eta_grows(VQ / eta, A - A_onset, _AFTER_UNDERLOAD, etas=(512, 2048)),
             as_eta_grows(_NOISE, 0, _AFTER_UNDERLOAD, HALF),
             # X is lowest at 0 and at 2, so the infimum is over two times.
-            as_eta_grows(_NOISE, sqrt(A.xreplace({t: 2}) / (2 * pi)), EMPTY_STARTS[3:4], HALF),
+            as_eta_grows(_NOISE, sqrt(substitute(A, {t: 2}) / (2 * pi)), EMPTY_STARTS[3:4], HALF),
         ],
         reconstructed=True,
         gap=_CITED,
@@ -221,7 +223,14 @@ CLAIMS = [
         r"$\rho(t) \le \rho^{\ast}(t)$, and $\rho(t) < 1 < \rho^{\ast}(t)$ can occur.",
         [
             Statement(
-                Equivalent(Q0 > 0, rho_star > 1), given=[Eq(q0, 0)], also=EMPTY_STARTS, points=1
+                Equivalent(Q0 > 0, rho_star > 1),
+                given=[Eq(q0, 0), Ne(lam, mu)],
+                also=EMPTY_STARTS,
+                points=1,
+            ),
+            *(
+                Statement(that, given=REGIMES["critical load"], points=1)
+                for that in (equal(Q0, 0), equal(rho_star, 1))
             ),
             Statement(_LOAD <= rho_star, at=[at(WAVE, 1, 0, t=time) for time in (3, 4, "17/2")]),
             Statement(And(_LOAD < 1, rho_star > 1), exists=True, at=[at(WAVE, 1, 0, t=3)]),

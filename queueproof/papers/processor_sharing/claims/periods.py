@@ -61,7 +61,7 @@ _SEPARATED = [
     for that in (equal(ET1, 0), _EQ_4_5)
 ]
 _k = exp(x) / 4
-_GAIN = (_k - 1) ** 2 * 2 * (1 - 1 / pi) + _k * (_k - 1) * (1 + log(4))
+_GAIN = (_k - 1) ** 2 * 2 * (1 - 1 / pi) + _k * (_k - 1) * (1 + 2 * log(2))
 _WHY = (
     "The fluid may touch 0 at an isolated time and rise again at once. The load is then critical "
     "at that time alone, as the theorem asks, but no underload wipes out the noise $Z$: by (2.5) "
@@ -157,8 +157,8 @@ CLAIMS = [
         r"If overload and underload alternate, $Q^{(1)}(t)$ is $W(A(t)) - W(A(\sigma))$ inside a "
         "period, its positive part at the end, and 0 outside.",
         [
-            as_eta_grows(VQ / eta, A - A_onset, _INSIDE),
-            as_eta_grows(VQ / eta, A * (1 - 1 / pi) / 2, [at(STEPS, 1, 0, t=2)], HALF),
+            as_eta_grows(VQ / eta, A - A_onset, _INSIDE, etas=(512, 2048)),
+            as_eta_grows(VQ / eta, A * (1 - 1 / pi) / 2, [at(STEPS, 1, 0, t=2)], HALF, (512, 2048)),
             as_eta_grows(VQ / eta, 0, [at(STEPS, 1, 0, t="29/10")]),
         ],
         gap="Equality in law comes from the cited diffusion limit. What is checked is the limit "
@@ -223,7 +223,8 @@ CLAIMS = [
     Claim(
         "eq-4.7",
         "Equation (4.7)",
-        r"$T^{(1)}(x)$ is the *squared* slope of $T^{(0)}$ times the weighted area under $Q^{(1)}$.",
+        r"$T^{(1)}(x)$ is the *squared* slope of $T^{(0)}$ times the weighted area under "
+        r"$Q^{(1)}$.",
         in_regimes(
             diffusion.diffusion,
             equal(VT1, (1 + Q0_end) ** 4 * period_sum),
@@ -253,7 +254,7 @@ CLAIMS = [
             "Arrivals and services both add noise. The counterexample has $s = t$.",
             r"The integrand is $\lambda + \mu$.",
             [
-                as_eta_grows(VQ / eta, A - A_onset, _INSIDE),
+                as_eta_grows(VQ / eta, A - A_onset, _INSIDE, etas=(512, 2048)),
                 Statement(
                     equal(covariance.at(eta=100), substitute(A, {t: s})),
                     at=[at(STEPS, "9/10", 2, s=1, t=2)],
