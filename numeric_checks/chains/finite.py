@@ -8,6 +8,7 @@ has a small relative error. States with the fewest neighbours go first, to keep 
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable
 
 from flint import arb, ctx, fmpq
@@ -112,8 +113,8 @@ def _plan(targets: list[set[int]]) -> list[tuple[int, tuple[int, ...]]]:
                 heapq.heappush(waiting, (costs[k], k))
             continue
         updates += costs.pop(k)
-        # Costs rise, and then fall as a square once all the states left lead to one another.
-        if updates + cost * len(costs) // 3 > _MOST_UPDATES:
+        # Costs seldom fall before all the states left lead to one another, and then as a square.
+        if updates + cost * (len(costs) - 2 * math.isqrt(cost) // 3) > _MOST_UPDATES:
             raise OutOfReach("the chain has too many states that are closely linked")
         around = sources[k], targets[k]
         for side, links in enumerate((targets, sources)):

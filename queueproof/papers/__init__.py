@@ -62,7 +62,7 @@ def load_model(source: Source) -> Model:
 
 def load_claims(source: Source) -> dict[str, Claim]:
     """The claims of a paper or a model file by id, in its own order."""
-    return _open(source).claims if _is_file(source) else _paper_claims(source)
+    return _open(source).claims if _is_file(source) else _paper_claims(str(source))
 
 
 @cache

@@ -35,7 +35,7 @@ def _conditions(solution: Solution) -> Iterator[tuple[Eq, tuple[Zero, Eq]]]:
     for zero in solution.kernel().zeros:
         factor = cleared.system.ring.fraction(zero.factor)[0]
         for x in cleared.unknowns:
-            if cleared.system.solved[x][x].gcd(factor) == factor:
+            if not cleared.system.solved[x][x].gcd(factor).is_constant():
                 relation = cleared.system.relation(x)
                 top = substitute(relation.rhs, {solution.chain.z: zero.value})
                 yield Eq(top, 0, evaluate=False), (zero, relation)
@@ -47,13 +47,13 @@ def _by_zeros(solution: Solution) -> Lemma:
     start = System([*chain.rates, *(x.value for x in kernel.zeros)], chain.rank, solution.samples)
     system, stage = start.extended([*solution.deferred, *conditions])
     if any(x not in system.solved for x in solution.free(flows.system)):
-        raise TooHard(f"the {kernel.others} zeros in the unit disc cannot be named one by one")
+        raise TooHard("the zeros in the unit disc are not all real and apart")
     used = [(x, *conditions[x]) for x in stage.equations if x in conditions]
     values = list(dict.fromkeys(zero.value for _, zero, _ in used))
     roots = [x for x in values if isinstance(x, Root)]
 
     def proof() -> Derivation:
-        d = solution.derivation(_TITLE)
+        d = solution.derivation(_TITLE, roots=roots)
         for root in roots:
             isolate(d, chain, root)
         for condition, zero, relation in used:
@@ -101,7 +101,7 @@ def _by_geometric_tail(solution: Solution) -> Lemma | None:
         return None
 
     def proof() -> Derivation:
-        d = solution.derivation(_TITLE)
+        d = solution.derivation(_TITLE, roots=decay.atoms(Root))
         if isinstance(decay, Root):
             d.root("This is the reciprocal of a zero of the determinant beyond 1.", decay)
         d.cite(

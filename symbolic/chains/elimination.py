@@ -70,7 +70,7 @@ class System:
 
         `defer` puts off an equation in probabilities alone whose coefficients can each vanish.
         """
-        new, kept, simplified, unknowns, put_off = copy(self), [], [], [], []
+        new, kept, simplified, unknowns, put_off = copy(self), [], [], list[Expr](), []
         new.solved = dict(self.solved)
         for equation in equations:
             known = self._reduced(self._row(equation))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 from flint import acb, ctx, fmpq_poly
 from sympy import Add, Expr, S
@@ -71,7 +72,8 @@ def _named(coefficients: list[Expr], chain: Chain, number: int, low: int, high: 
 def _places(coefficients: list[Expr], sample: Sample) -> list[acb]:
     with ctx.workprec(_BITS):
         polynomial = fmpq_poly([near_value(c, sample) for c in coefficients])
-        return [x for x, times in polynomial.complex_roots() for _ in range(times)]
+        found: Any = polynomial.complex_roots()
+        return [x for x, times in found for _ in range(times)]
 
 
 def _determinant(chain: Chain) -> Expr:

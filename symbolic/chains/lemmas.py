@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TypeVar
 
-from sympy import Basic, Eq, Expr, Symbol, Tuple
+from sympy import Basic, Eq, Expr, Pow, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
+from symbolic.algebra import factors
 from symbolic.chains.elimination import Stage, System
 from symbolic.proof import Derivation, Rejected
-from symbolic.terms import Unknown, substitute
+from symbolic.terms import Root, Unknown, substitute
 
 BALANCE = "global balance"
 EACH_STATE = "Flow out of each state equals flow into it."
@@ -65,8 +66,17 @@ class Lemma:
     def use(self, d: Derivation, expr: Basic, reason: str) -> list[Eq]:
         """Take over just what bears on the expression, and return it."""
         if taking := self._about(expr):
-            d.use(self.proof(), self.at, reason, taking=taking)
+            proof, parts = self.proof(), _factors_below(Tuple(*taking))
+            signs = (x.yields[-1] for x in proof.steps if x.kind == "sign")
+            # These were hard to show, and whoever divides by them needs them again.
+            hard = [x for x in signs if {x.lhs, -x.lhs} & parts]
+            d.use(proof, self.at, reason, taking=[*taking, *hard])
         return taking
+
+
+def _factors_below(expr: Basic) -> set[Expr]:
+    below = (x.base for x in expr.atoms(Pow) if x.exp.is_negative and x.has(Root))
+    return {f for x in below for f, _ in factors(x)[1]}
 
 
 def cite_balance(d: Derivation, stage: Stage, reason: str = EACH_STATE) -> None:

@@ -8,7 +8,7 @@ type Markov chains (1996).
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -31,9 +31,11 @@ from symbolic.chains.lemmas import (
 )
 from symbolic.chains.stability import MOST_PHASES, stability
 from symbolic.proof import Derivation
-from symbolic.terms import Unknown, substitute
+from symbolic.proof.facts import Facts
+from symbolic.terms import Root, Unknown, substitute
 
 _MOST_ORDER = 8
+_MOST_VARIABLES = 4  # for a long search; a root of degree 3 or more counts twice
 
 
 class Solution:
@@ -56,8 +58,13 @@ class Solution:
         self.roots = once(partial(boundary_probabilities, self))
         self.levels, self.moments = cache(self._levels), cache(self._moments)
 
-    def derivation(self, title: str, *more: Boolean) -> Derivation:
-        return Derivation(title + self.suffix, [*self.given, *more])
+    def derivation(self, title: str, *more: Boolean, roots: Collection[Root] = ()) -> Derivation:
+        """The start of a lemma. The solver searches long only where there are few variables."""
+        d = Derivation(title + self.suffix, [*self.given, *more])
+        variables = len(Tuple(*self.chain.rates).free_symbols) + len(roots)
+        if variables + any(len(x.coefficients) > 3 for x in roots) > _MOST_VARIABLES:
+            d.facts = Facts(d.given, hasty=True)
+        return d
 
     def _kernel(self) -> Kernel:
         if len(self.chain.repeating) > MOST_PHASES:

@@ -60,7 +60,8 @@ def test_the_formula_of_a_quantity_is_derived():
 
 
 def test_the_formula_with_a_cubic_root_gives_the_value_of_the_paper():
-    rates = dict(lam_l="2/7", lam_h="13/10", mu_l="5/6", mu_h="6/5", alpha_l="1/3", alpha_h="3/4")
+    rates = {"lam_l": "2/7", "mu_l": "5/6", "alpha_l": "1/3"}
+    rates |= {"lam_h": "13/10", "mu_h": "6/5", "alpha_h": "3/4"}
     found = qp.formula(EXAMPLES / "fluctuating-load.toml", "E(n)", **rates).evalf(40)
     with mp.workdps(40):
         paper = qp.evaluate("fluctuating-load", "mean_jobs", digits=40, **rates)

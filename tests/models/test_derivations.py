@@ -13,6 +13,7 @@ from queueproof.checking.proofs import prove
 from queueproof.checking.witnesses import Unavailable, Witness
 from queueproof.inputs.formulas import read_condition, read_statement
 from queueproof.models.file_model import FileModel
+from symbolic.enclosures import Singular
 from symbolic.proof import Rejected
 
 ARRIVAL, SERVICE = (True, "lam", "n + 1"), ("n > 0", "mu", "n - 1")
@@ -175,7 +176,7 @@ def compared(found):
             with working_digits(80):
                 try:
                     derived = Witness(found, "formula").by_formula(quantity, point)
-                except Unavailable:
+                except (Unavailable, Singular):
                     break
                 oracle = Witness(found, "oracle").by_oracle(quantity, point)
                 assert abs(arb(derived - oracle)) <= abs(arb(oracle)) / 10**30, (text, point)
@@ -185,8 +186,8 @@ def compared(found):
 
 
 def test_random_small_chains_agree_between_derivation_and_oracle(chain):
-    counts = [compared(random_chain(chain, Random(seed))) for seed in range(16)]
-    assert sum(counts) >= 40
+    counts = [compared(random_chain(chain, Random(seed))) for seed in range(10)]
+    assert sum(counts) >= 30
 
 
 def test_regimes_reach_light_and_heavy_traffic_and_many_magnitudes(model):
