@@ -73,7 +73,7 @@ def find(
     if (question.given or question.fixed) and not deep and is_contradictory(question):
         raise InputError(
             "nothing satisfies the conditions: they contradict each other, the range of a "
-            "parameter, stability, or what a quantity needs to exist"
+            "parameter or stability, or they leave a quantity or a quotient without a value"
         )
     hunter = Hunter(question, digits, seed, "search" if deep else "survey")
     typical = 0
@@ -112,6 +112,7 @@ def _scrutinise(hunter: Hunter, typical: int) -> None:
             )
             if again and again.outcome == "false":
                 hunter.counterexample = again, chart
+                hunter.digits, hunter.further = digits, _FURTHEST
 
 
 def _cross_check(hunter: Hunter, trials: list[Trial], digits: int) -> None:
@@ -141,11 +142,11 @@ def _refutation(hunter: Hunter, digits: int, certified: bool) -> Findings:
     precise = partial(try_at, question, trial.point, hunter.witness, hunter.digits + 5, _FURTHEST)
     if (again := hunter.guarded(precise)) and again.outcome == "false":
         trial = again
-    left, right = shown_sides(trial.left, trial.right, digits)
+    left, right = (x or "undefined" for x in shown_sides(trial.left, trial.right, digits))
     at = shown(question, trial.point, digits)
-    found = Findings(
-        Counterexample(at, left or "undefined", right or "undefined", plain(question.that))
-    )
+    notes = [f"The side shown as 0 is {x}." for x in (left, right) if "+-" in x]
+    left, right = ("0" if "+-" in x else x for x in (left, right))
+    found = Findings(Counterexample(at, left, right, plain(question.that)), notes=notes)
     found.is_tie = trial.agreement is not None
     found.assumes = certify(question, trial, hunter.digits) if certified else None
     if trial.why and not (found.is_tie and found.assumes is not None):

@@ -9,7 +9,10 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
+from flint import arb
+
 from numeric_checks.errors import OutOfReach, Undefined
+from numeric_checks.methods.precision import spread
 from queueproof.checking.model import Point
 from queueproof.checking.witnesses import rational
 from queueproof.verifying.clock import TooCostly, within
@@ -24,8 +27,10 @@ from queueproof.verifying.variables import is_number
 _FEWEST_DIGITS = 30
 #: How much further to look for a small term, and before calling a tie an equality.
 _FURTHER, _FOR_A_TIE = 200, 70
-#: A budget counts trials. An oracle's answer counts as several, and a point outside as a part.
-_ORACLE_COST, _MISS_COST = 3, 0.1
+_LONGEST_VALUES = 250
+#: A budget counts trials of one derived formula. An oracle's answer counts as several of those,
+#: and a point outside the region as a part of one.
+_ORACLE_COST, _MISS_COST = 3, 0.25
 #: Processor seconds for one point: before any was settled, and after.
 _FIRST_SECONDS, _POINT_SECONDS = 10.0, 2.0
 _NO_ANSWER = (OutOfReach, ArithmeticError, MemoryError, RecursionError, NotImplementedError)
@@ -42,6 +47,10 @@ class Hunter:
     def __init__(self, question: Question, digits: int, seed: int, stage: str) -> None:
         self.question, self.seed = question, seed
         self.digits = max(digits, _FEWEST_DIGITS) + typed_digits(question)
+        self.further = _FURTHER
+        #: Moves upon moves make ever longer fractions, which cost much and show nothing new.
+        numbers = [*(Fraction(x.p, x.q) for x in question.constants), *question.fixed.values()]
+        self._longest = _LONGEST_VALUES + 2 * spread(numbers)
         self.rng = Random(f"{seed} {stage}")
         self.witness = Quickest(question.model, "formula", seed)
         self.region = Region(question, self.witness, self.digits)
@@ -53,7 +62,7 @@ class Hunter:
         #: Whether a stage ran out of time before it had used its budget.
         self.cut_short = False
         self._spent, self._limit, self._deadline = 0.0, 0.0, 0.0
-        self._seen: set[str] = set()
+        self._seen: set[tuple[object, ...]] = set()
 
     def allow(self, trials: float, seconds: float) -> None:
         """Begin a stage with this budget."""
@@ -62,7 +71,8 @@ class Hunter:
 
     @property
     def spent(self) -> float:
-        return self._spent + _ORACLE_COST * self.witness.oracle_calls
+        work = self.witness.evaluations / 2 + _ORACLE_COST * self.witness.oracle_calls
+        return self._spent + work
 
     @property
     def in_budget(self) -> bool:
@@ -79,7 +89,7 @@ class Hunter:
     def attempt(self, make: Callable[[], Point | None], chart: Chart) -> Trial | None:
         """Make a point and try it, unless it lies outside the region or was tried before."""
         trial = self.guarded(lambda: self._placed_trial(make(), chart))
-        self._spent += _MISS_COST if trial is None else 1
+        self._spent += _MISS_COST if trial is None else 0.5
         if trial:
             self.trials.append((trial, chart))
             if trial.outcome == "false" and self.counterexample is None:
@@ -104,11 +114,17 @@ class Hunter:
         return None
 
     def _placed_trial(self, point: Point | None, chart: Chart) -> Trial | None:
-        point = point and self.region.place(point, chart, self.rng)
-        if point is None or (key := repr(point)) in self._seen:
+        point = point and self.region.impose(point, chart, self.rng)
+        if point is None or spread(point.values()) > self._longest:
+            return None
+        if any(isinstance(x, arb) and not x.is_finite() for x in point.values()):
+            return None
+        if (key := tuple(sorted((k, rational(x)) for k, x in point.items()))) in self._seen:
             return None
         self._seen.add(key)
-        trial = try_at(self.question, point, self.witness, self.digits, _FURTHER)
+        if not self.region.contains(point):
+            return None
+        trial = try_at(self.question, point, self.witness, self.digits, self.further)
         if trial.outcome == "tie" and self.question.that.rel_op in ("<", ">"):
             return self._untied(point)
         return trial

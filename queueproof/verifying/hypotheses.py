@@ -16,7 +16,7 @@ from sympy.logic.boolalg import Boolean
 from queueproof.reports.numbers import typed
 from queueproof.verifying.question import Question, always_evaluated, as_term, moved
 from queueproof.verifying.variables import Variable, is_number
-from symbolic.terms import Unknown, substitute, unfold
+from symbolic.terms import Unknown, substitute, symbols_in, unfold
 
 _DRAWS = 10
 
@@ -138,13 +138,19 @@ def not_always_numbers(question: Question) -> set[str]:
     def values(name: str, variable: Variable) -> list[Any]:
         if name in question.fixed:
             return [question.fixed[name]]
-        return (
-            [variable.example, *(x[name] for x in draws if name in x)] if variable.numeric else [()]
-        )
+        drawn = (x[name] for x in draws if name in x)
+        return [variable.example, *variable.in_time, *drawn] if variable.numeric else [()]
 
     return {
         name
         for name, variable in question.variables.items()
-        if name not in question.mentioned and not variable.choices
+        if not variable.choices
         if not all(is_number(x) or x == math.inf for x in values(name, variable))
     }
+
+
+def may_vary_in_time(question: Question) -> set[str]:
+    """The rates that may be formulas, while the model's hypotheses take them for numbers."""
+    assumed = {x.name for x in symbols_in(Tuple(*question.model.hypotheses))}
+    names = (not_always_numbers(question) - question.mentioned) & assumed
+    return {name for name in names if question.variables[name].in_time}

@@ -13,6 +13,7 @@ from flint import arb
 from queueproof.checking.draws import between
 from queueproof.checking.model import Point
 from queueproof.checking.witnesses import rational
+from queueproof.verifying.compounds import is_compound, with_all, with_one
 from queueproof.verifying.region import Chart, Region
 from queueproof.verifying.variables import Variable, is_number
 
@@ -98,31 +99,32 @@ class Moves:
         for name, variable in self.question.free.items():
             if self.rng.random() < 0.5:
                 continue
-            if name in self.question.numeric:
+            if is_compound(variable, point[name]):
+                point[name] = self._varied(variable, point[name], reach)
+            elif name in self.question.numeric:
                 value = self._scaled(name, point[name], self._factor(reach))
                 point[name] = rounded(value, 4) if type(value) is Fraction else value
             elif variable.choices:
                 point[name] = self.rng.choice(variable.choices)
-            elif isinstance(point[name], tuple):
-                value = self._reweighted(point[name], min(reach, 3))
-                point[name] = value if variable.accepts(value) else point[name]
         return point
 
-    def _reweighted(self, entries: tuple[Any, ...], reach: float) -> tuple[Any, ...]:
-        """Other entries, such that a law stays a law and a generator a generator."""
-        if all(isinstance(row, tuple) for row in entries):
-            return tuple(self._reweighted(row, reach) for row in entries)
-        if not all(map(is_number, entries)):
-            return entries
-        new = [x * rounded(self._factor(reach), 1) if x > 0 else 0 for x in entries]
-        if sum(entries) == 1:
-            return tuple(Fraction(x) / sum(new) for x in new)
-        return tuple(-sum(new) if old < 0 else x for old, x in zip(entries, new, strict=True))
+    def _varied(self, variable: Variable, value: Any, reach: float) -> Any:
+        """A compound value with one number scaled, or all by one factor, or each by its own."""
+        rng, common = self.rng, rounded(self._factor(reach), 2)
+        if variable.default is not None and rng.random() < 0.8:  # it may need new formulas
+            return value
+        if (kind := rng.randrange(4)) < 2:
+            return rng.choice(
+                [*with_one(variable, value, lambda x: rounded(x * common, 3))] or [value]
+            )
+        factor = (lambda: common) if kind == 2 else (lambda: self._factor(reach))
+        return with_all(variable, value, lambda x: rounded(x * factor(), 2))
 
     def rescale(self, point: Point, reach: float) -> Point:
         """Some or all of the real values times one factor, which separates the time scales."""
         factor, share = rounded(self._factor(reach), 1), self.rng.choice([0.4, 0.7, 1])
         names = [name for name in self.question.numeric if not self.question.free[name].integer]
+        names = [name for name in names if not is_compound(self.question.free[name], point[name])]
         scaled = {k: self._scaled(k, point[k], factor) for k in names if self.rng.random() < share}
         return point | {k: x for k, x in scaled.items() if self.question.free[k].accepts(x)}
 
@@ -138,8 +140,9 @@ class Moves:
     def special_values(self, name: str) -> list[Any]:
         """The ends of a variable's range, and the values that lie nearest to them."""
         variable = self.question.free[name]
+        formulas = [] if name in self.question.mentioned else variable.in_time
         values = [0, 1, 2, -1, math.inf] if variable.integer else [0, 1, -1, math.inf]
-        return [x for x in values if variable.accepts(x)]
+        return [*filter(variable.accepts, values), *formulas]
 
     def special(self, point: Point, reach: float) -> Point:
         """One value at an end of its range, at a number that was typed, or equal to another."""

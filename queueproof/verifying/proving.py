@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from sympy import Eq, Ge, Gt, Le, Lt, Ne, Tuple, ordered
 from sympy.logic.boolalg import Boolean
@@ -13,7 +14,7 @@ from numeric_checks.errors import OutOfReach, Undefined
 from queueproof.checking.witnesses import Unavailable
 from queueproof.verifying.clock import TooCostly, within
 from queueproof.verifying.equations import is_small
-from queueproof.verifying.hypotheses import Case, cases, not_always_numbers
+from queueproof.verifying.hypotheses import Case, cases, may_vary_in_time, not_always_numbers
 from queueproof.verifying.lemmas import Lemma, Proved, lemmas_for
 from queueproof.verifying.question import Question, as_term, names_in
 from queueproof.verifying.region import Region
@@ -36,9 +37,25 @@ class Proof:
     """`assumes` lists the facts cited, and is None unless the whole statement was proved."""
 
     assumes: list[str] | None = None
-    #: The conditions of each part that was proved, when the whole was not.
-    parts: list[list[str]] = field(default_factory=list)
+    #: For each case by its label, the further conditions of each part of it that was proved.
+    parts: dict[tuple[str, ...], list[tuple[str, ...]]] = field(default_factory=dict)
     too_costly: bool = False
+
+    def proved_where(self) -> list[str]:
+        """The parts in words, without a label that makes no difference or a part of a part."""
+        found = [
+            further if all(further in x for x in self.parts.values()) else (*label, *further)
+            for label, parts in self.parts.items()
+            for further in parts
+        ]
+        least = (x for x in found if x and not any(set() < set(y) < set(x) for y in found))
+        return list(dict.fromkeys(" and ".join(filter(partial(_matters, x), x)) for x in least))
+
+
+def _matters(conditions: Sequence[str], condition: str) -> bool:
+    """`s < inf` goes without saying beside `s == 2`."""
+    name = condition.removesuffix(" < inf")
+    return not any(x.startswith(f"{name} == ") for x in conditions)
 
 
 def prove(question: Question, seconds: float = _SECONDS) -> Proof:
@@ -50,9 +67,8 @@ def prove(question: Question, seconds: float = _SECONDS) -> Proof:
                 lemmas_for(term, question.model)
         with within(seconds), suppress(*_NOT_SHOWN):
             if is_small(question.parts):
-                found = [
-                    case and _Prover(question, case, proof).cited() for case in cases(question)
-                ]
+                provers = [_Prover(question, x, proof) if x else None for x in cases(question)]
+                found = [prover.cited() if prover else None for prover in provers]
                 if found and None not in found:
                     proof.assumes = sorted({fact for facts in found for fact in facts or ()})
     except TooCostly:
@@ -63,20 +79,22 @@ def prove(question: Question, seconds: float = _SECONDS) -> Proof:
 def is_contradictory(question: Question) -> bool:
     """Whether the kernel shows that no point meets the conditions."""
     with suppress(TooCostly, *_NOT_SHOWN), within(_SECONDS_AT_A_POINT):
-        if is_small(question.parts[1:]):
+        if is_small(question.parts[1:]) and not may_vary_in_time(question):
             return all(case and Facts(case.given).contradictory() for case in cases(question))
     return False
 
 
 class _Prover:
     def __init__(self, question: Question, case: Case, proof: Proof) -> None:
-        self.question, self.case, self.proof = question, case, proof
-        self.doubtful = not_always_numbers(question)
+        self.question, self.case = question, case
+        self.parts = proof.parts.setdefault(tuple(case.label), [])
+        self.varying = may_vary_in_time(question)
+        self.doubtful = not_always_numbers(question) - question.mentioned
 
     def cited(self) -> list[str] | None:
         case, model = self.case, self.question.model
         if Facts(case.given).contradictory():
-            return []
+            return None if self.varying else []
         whole = self._made_to_measure()
         if whole is None:
             terms = ordered(unfold(Tuple(case.that, *case.given)).atoms(Unknown))
@@ -101,12 +119,12 @@ class _Prover:
 
     def _note(self, derivation: Derivation, further: Sequence[Boolean]) -> None:
         numbers = [f"{name} is a number" for name in self._taken_for_numbers(derivation)]
-        self.proof.parts.append([*self.case.label, *map(plain, further), *numbers])
+        self.parts.append((*map(plain, further), *numbers))
 
     def _taken_for_numbers(self, derivation: Derivation) -> list[str]:
         used = (lemma for x in derivation.lemmas for step in x.steps for lemma in step.lemmas)
         facts = (fact for lemma in used for fact in lemma.facts.all) if self.doubtful else ()
-        return sorted(self.doubtful & names_in(Tuple(*facts)))
+        return sorted(self.varying | (self.doubtful & names_in(Tuple(*facts))))
 
     def _by_cases(
         self,
@@ -140,6 +158,8 @@ class _Prover:
         d = Derivation("Your statement", given)
         for lemma in lemmas:
             with suppress(Rejected):
+                if equations := [x for x in lemma.needs if x.is_Equality and x not in d.facts.all]:
+                    d.sign("The conditions leave one value.", *equations)
                 d.use(lemma.derivation, dict(lemma.at))
         d.sign("Put in the formulas.", self.case.that)
         return d

@@ -48,6 +48,13 @@ def names_in(expr: Basic) -> set[str]:
     return set().union(*map(names_in, parts))
 
 
+def _unfolded(condition: Basic) -> Basic:
+    """SymPy would settle a comparison that it can, and its quantities would be lost from view."""
+    if isinstance(condition, Relational):
+        return condition.func(*map(unfold, condition.args), evaluate=False)
+    return condition.func(*map(_unfolded, condition.args)) if condition.args else condition
+
+
 @dataclass(frozen=True, eq=False)
 class Question:
     """Is `that` true at every stable point at which its quantities exist and `given` holds?"""
@@ -61,7 +68,7 @@ class Question:
     @cached_property
     def parts(self) -> Tuple:
         """The statement and its conditions, without abbreviations."""
-        return Tuple(*map(unfold, (self.that, *self.given)))
+        return Tuple(*map(_unfolded, (self.that, *self.given)))
 
     @cached_property
     def terms(self) -> list[Unknown]:
@@ -71,6 +78,10 @@ class Question:
     def needed_terms(self) -> list[Unknown]:
         """The quantities that must exist. One in a branch of a Piecewise need not."""
         return list(dict.fromkeys(x for x in always_evaluated(self.parts) if type(x) is Unknown))
+
+    def is_costly(self, expr: Basic) -> bool:
+        """Whether it holds a quantity that is more than a definition."""
+        return any(self.model.by_name[x.name].oracle for x in expr.atoms(Unknown))
 
     @cached_property
     def mentioned(self) -> set[str]:

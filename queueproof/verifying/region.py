@@ -27,7 +27,7 @@ from queueproof.verifying.variables import is_number
 from symbolic.algebra import factors
 from symbolic.balls import combine
 from symbolic.enclosures import Singular
-from symbolic.terms import substitute, symbols_in, unfold
+from symbolic.terms import Unknown, substitute, symbols_in, unfold
 
 _MOST_CHARTS, _MOST_EDGES = 24, 60
 
@@ -65,16 +65,16 @@ def _together(conditions: Sequence[Basic]) -> list[list[Basic]]:
     return [[equation for part in case for equation in part] for case in cases]
 
 
-def _edges_of(expr: Basic) -> Iterator[Expr]:
+def _edges_of(expr: Basic, question: Question) -> Iterator[Expr]:
     """What changes sign where a comparison turns, a case ends or terms cancel."""
     for part in preorder_traversal(expr):
         if isinstance(part, Relational) and not any(side.is_infinite for side in part.args):
             yield part.lhs - part.rhs
         elif isinstance(part, Min | Max):
             yield from (a - b for a, b in combinations(part.args[:4], 2))
-        elif isinstance(part, Abs):
+        elif isinstance(part, Abs) or (part.is_Pow and part.base.is_Add):
             yield part.args[0]
-        elif part.is_Add:
+        elif part.is_Add and not question.is_costly(part):
             yield part
 
 
@@ -98,13 +98,19 @@ class Region:
         return [x for x in found if not question.free[x.name].integer] or found
 
     @cached_property
+    def _ranges(self) -> list[Basic]:
+        """The model's conditions, but for those such as "the rates are constant"."""
+        found = map(unfold, self.question.stability)
+        return [x for x in found if not (isinstance(x, Eq) and x.has(Unknown))]
+
+    @cached_property
     def charts(self) -> list[Chart]:
         """Each equality is solved for its first variable, and for its last."""
         question = self.question
         names = sorted(question.numeric, key=lambda name: question.free[name].integer)
         reals = [name for name in names if not question.free[name].integer]
         numbers = {question.symbols[k]: as_term(x) for k, x in self._fixed.items() if is_number(x)}
-        given = [*question.parts[1:], *(unfold(x) for x in question.stability if isinstance(x, Eq))]
+        given = [*question.parts[1:], *(x for x in self._ranges if isinstance(x, Eq))]
         charts = {}
         for case in _together(given):
             endless = [(x, S.Infinity) for e in case if isinstance(e, Eq) for x in self._movable(e)]
@@ -123,12 +129,12 @@ class Region:
     def edges(self) -> list[Expr]:
         """Those edges, the model's, and the places where a part of the statement changes sign."""
         question = self.question
-        model = [unfold(x.lhs - x.rhs) for x in question.stability if isinstance(x, Relational)]
+        model = [x.lhs - x.rhs for x in self._ranges if isinstance(x, Relational)]
         model = [x for x in model if self._movable(x) and not x.has(S.Infinity, S.NegativeInfinity)]
         return list(dict.fromkeys([*self.limits, *model, *self._edges(question.parts[0].args)]))
 
     def _edges(self, parts: Sequence[Basic]) -> list[Expr]:
-        found = dict.fromkeys(edge for part in parts for edge in _edges_of(part))
+        found = dict.fromkeys(edge for part in parts for edge in _edges_of(part, self.question))
         return list(islice(filter(self._movable, found), _MOST_EDGES))
 
     def _precision(self, point: Point) -> Any:
@@ -150,8 +156,8 @@ class Region:
         symbols = (self.question.symbols[name] for name in self.question.numeric)
         return [x for x in symbols if x in symbols_in(restricted)]
 
-    def place(self, point: Point, chart: Chart, rng: Random) -> Point | None:
-        """The point with the equalities imposed, if it then lies in the region."""
+    def impose(self, point: Point, chart: Chart, rng: Random) -> Point | None:
+        """The point with the fixed values put in and the equalities solved."""
         point = point | self._fixed
         with self._precision(point):
             try:
@@ -165,13 +171,11 @@ class Region:
                     point[x.name] = value if isinstance(value, arb) else rational(value)
             except (Singular, Undefined):
                 return None
-        return point if self.contains(point) else None
+        return point
 
     def contains(self, point: Point) -> bool:
         """Whether the model is stable, the quantities exist and the conditions hold."""
         witness, model = self.witness, self.question.model
-        if any(isinstance(x, arb) and not x.is_finite() for x in point.values()):
-            return False
         if not self._in_range(point):
             return False
         with self._precision(point):
@@ -179,6 +183,9 @@ class Region:
                 values = Values(point, witness)
                 if not all(self._meets(condition, values) for condition in self.question.given):
                     return False
+            except (Undefined, Singular):
+                return False
+            try:
                 for term in self.question.needed_terms:
                     slots = {slot: values(x) for slot, x in term.values.items()}
                     witness.require(model.by_name[term.name], slots)

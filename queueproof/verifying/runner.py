@@ -20,6 +20,7 @@ from queueproof.inputs.numbers import quoted, read_digits, read_integer
 from queueproof.inputs.snapshot import snapshot
 from queueproof.papers import Source, load_model
 from queueproof.verifying.findings import Findings, find
+from queueproof.verifying.hypotheses import not_always_numbers
 from queueproof.verifying.proving import Proof, prove
 from queueproof.verifying.question import Question
 from queueproof.verifying.reading import read_question
@@ -115,10 +116,15 @@ def _stage(question: Question, digits: int, seed: int, stage: int) -> Findings |
     return prove(question) if stage == _PROOF else find(question, digits, seed, stage == _SEARCH)
 
 
+def answer(question: Question, digits: int = 30, seed: int = 0) -> Verification:
+    """The verdict without an echo, from the stages run one by one in this process."""
+    return _verdict(question, digits, lambda stage: _stage(question, digits, seed, stage))
+
+
 def decide(statement: Statement, model: Model, digits: int = 30, seed: int = 0) -> Verification:
     """`verify` for a comparison that is already in the model's terms, in this process."""
     question = Question(model, statement.that, tuple(statement.given))
-    result = _verdict(question, digits, lambda stage: _stage(question, digits, seed, stage))
+    result = answer(question, digits, seed)
     parts = (question.that, *question.given)
     read_as, *where = map(plain, parts)
     return replace(result, read_as=read_as, where=where, latex=list(map(latex, parts)))
@@ -132,7 +138,11 @@ def hunt(statement: Statement, model: Model, digits: int = 30, seed: int = 0) ->
 
 
 def _verdict(question: Question, digits: int, outcome: Callable[[int], Any]) -> Verification:
-    blank = Verification("open", "none", covers=list(question.free), digits=digits)
+    plain_numbers = not_always_numbers(question) & question.mentioned
+    covers = [
+        f"{name} (a single number)" if name in plain_numbers else name for name in question.free
+    ]
+    blank = Verification("open", "none", covers=covers, digits=digits)
     survey = outcome(_SURVEY)
     if isinstance(survey, Unfinished):
         return replace(blank, notes=[f"The {_NAMES[_SURVEY]} {survey.why}."])
@@ -194,10 +204,8 @@ def _by_numbers(blank: Verification, proof: Proof, hunts: list[Findings]) -> Ver
 
 
 def _proved_parts(proof: Proof) -> Iterator[str]:
-    parts = [part for part in proof.parts if part]
-    least = [x for x in parts if not any(set(y) < set(x) for y in parts)]
-    for part in dict.fromkeys(map(" and ".join, least)):
-        yield f"It is proved where {part}."
+    if parts := proof.proved_where():
+        yield f"It is proved where {'; and where '.join(parts)}."
     if proof.too_costly:
         yield "The proof was given up as too costly."
 

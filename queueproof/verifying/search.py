@@ -48,7 +48,7 @@ def search(hunter: Hunter) -> None:
     hunter.allow(200, 4)
     _proposals(hunter, [hunter.question.that.negated])
     is_bound = hunter.question.that.rel_op != "=="
-    hunter.allow(1200 if is_bound else 2000, 9 if is_bound else 15)
+    hunter.allow(1200 if is_bound else 1800, 9 if is_bound else 15)
     _wander(hunter)
     if is_bound:
         hunter.allow(1500, 8)
@@ -157,6 +157,10 @@ def _wander(hunter: Hunter) -> None:
             return
         reach = min(reach, furthest)
         point, chart = _start(hunter)
+        if hunter.question.that.rel_op != "==" and hunter.rng.random() < 0.25:
+            # This climbs by chance, and so also where a descent cannot: through laws and matrices.
+            tightest, chart = min(hunter.trials, key=lambda found: found[0].margin)
+            point = tightest.point
         costly = hunter.abandoned["costly"]
         hunter.attempt(partial(hunter.moves.wander, point, chart, reach), chart)
         if hunter.abandoned["costly"] > costly:  # the oracle cannot follow so far

@@ -13,12 +13,13 @@ from sympy import Expr, Symbol
 
 from queueproof.checking.model import Point
 from queueproof.checking.witnesses import rational
+from queueproof.reports.numbers import typed
+from queueproof.verifying.compounds import Change, is_compound, with_all, with_one
 from queueproof.verifying.hunter import Hunter
 from queueproof.verifying.moves import nudged, order_of, rounded
 from queueproof.verifying.region import Chart
 from queueproof.verifying.trials import Trial
 from queueproof.verifying.variables import is_number
-from symbolic.terms import Unknown
 
 _SMALL = [
     Fraction(x) for x in (1, 2, "1/2", 3, "1/3", 4, "1/4", "3/2", "2/3", 5, "3/4", 10, "1/10")
@@ -34,15 +35,15 @@ def _size(value: Any) -> float:
             return 2.5
         digits = (str(abs(x)).rstrip("0") for x in value.as_integer_ratio())
         return math.log2(abs(value.numerator) + value.denominator) + len("".join(digits)) / 2 - 1
-    if isinstance(value, tuple):
+    if type(value) is tuple:
         return sum(map(_size, value))
-    return _IRRATIONAL if isinstance(value, arb) else 5 + len(str(value)) / 4
+    return _IRRATIONAL if isinstance(value, arb) else 5 + len(typed(value))
 
 
 def _simpler(value: Any) -> Iterator[Any]:
     x = Fraction(rational(value))
     near = [Fraction(10) ** (order_of(x) + k) for k in (0, 1)] if x else []
-    near += [rounded(abs(x), k) for k in (1, 2, 3, 4, 6, 9, 13, 20, 30, 45)]
+    near += [rounded(abs(x), k) for k in (1, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 30, 45)]
     near += [abs(x).limit_denominator(k) for k in (10, 100, 1000)]
     signs = [1, -1] if x < 0 else [1]
     found = dict.fromkeys(sign * y for y in (*_SMALL, *near) for sign in signs if y)
@@ -92,11 +93,38 @@ class _Shrinker:
             if self.size(point) < self.size(self.best.point) and self.accepts(point):
                 return
 
+    def round_off(self) -> None:
+        """The cheapest gain, in case the oracle allows few trials."""
+        for name in self.question.numeric:
+            if type(value := self.best.point[name]) is Fraction:
+                near = (rounded(value, k) for k in (1, 2, 4, 8))
+                any(
+                    self.accepts(self.best.point | {name: x})
+                    for x in near
+                    if _size(x) < _size(value)
+                )
+
+    def compounds(self) -> None:
+        """Small numbers in vectors, matrices, laws and formulas."""
+        changes: list[Change] = [
+            lambda x: Fraction(1),
+            lambda x: rounded(x, 1),
+            lambda x: rounded(x, 2),
+        ]
+        for name, variable in self.question.free.items():
+            for change in changes if is_compound(variable, self.best.point[name]) else ():
+                for _ in range(_PASSES):
+                    value = self.best.point[name]
+                    tries = [with_all(variable, value, change), *with_one(variable, value, change)]
+                    simpler = (x for x in tries if _size(x) < _size(value))
+                    if not any(self.accepts(self.best.point | {name: x}) for x in simpler):
+                        break
+
     def close_edges(self) -> list[tuple[Expr, Symbol, Fraction]]:
         """The edges that the point hugs, with a variable that leads to each and the distance."""
         region, point, found = self.hunter.region, self.best.point, []
         for edge in region.edges:
-            if any(self.question.model.by_name[x.name].oracle for x in edge.atoms(Unknown)):
+            if self.question.is_costly(edge):
                 continue
             for x in region.directions(self.chart, edge):
                 value = rational(point[x.name])
@@ -118,13 +146,13 @@ class _Shrinker:
         """Simplify each value, if need be moving another so as to stay beside an edge."""
         close = self.close_edges()
         for edge, x, nudge in close:
-            for wider in (Fraction(1, 10**k) for k in (1, 2, 3, 6, 9, 12)):
+            for wider in [*(Fraction(1, 10**k) for k in (1, 2, 3, 6, 9, 12)), abs(nudge)]:
                 if wider >= abs(nudge) > 0:
                     signed = wider if nudge > 0 else -wider
                     if self.accepts(self.beside(self.best.point, edge, x, signed)):
                         break
         close = self.close_edges()
-        for name in self.question.numeric:
+        for name in sorted(self.question.numeric, key=lambda k: -_size(self.best.point[k])):
             value = self.best.point[name]
             repairs = [
                 partial(self.beside, edge=e, x=x, nudge=d) for e, x, d in close if x.name != name
@@ -138,8 +166,10 @@ class _Shrinker:
 def shrink(hunter: Hunter, trial: Trial, chart: Chart) -> Trial:
     """The simplest point found at which the statement is still false."""
     shrinker = _Shrinker(hunter, trial, chart)
-    hunter.allow(900, 6)
-    shrinker.wholesale()
+    for step in (shrinker.round_off, shrinker.wholesale, shrinker.compounds):
+        hunter.allow(300, 2)
+        step()
+    hunter.allow(800, 5)
     for _ in range(_PASSES):
         before = shrinker.best
         shrinker.one_by_one()

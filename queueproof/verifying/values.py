@@ -85,13 +85,14 @@ class Quickest(Witness):
 
     def __init__(self, model: Model, route: Route = "formula", seed: int = 0) -> None:
         super().__init__(model, route, seed)
-        self.oracle_calls = 0
+        self.evaluations = self.oracle_calls = 0
 
     def require(self, quantity: Quantity, values: dict[str, Any]) -> Point:
         """The exact point, if the quantity exists there."""
         return self._admitted(quantity, values)
 
     def _value(self, quantity: Quantity, values: dict[str, Any]) -> Number:
+        self.evaluations += quantity.oracle is not None
         if self.route != "formula" or not quantity.oracle:
             try:
                 return super()._value(quantity, values)

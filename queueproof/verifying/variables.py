@@ -16,6 +16,12 @@ from queueproof.checking.model import Model, Parameter
 from queueproof.errors import InputError
 
 _TINY = Fraction(1, 10**30)
+_IN_TIME = (
+    "Piecewise((2, t < 1), (1/5, True))",
+    "Piecewise((1/5, t < 3/2), (3, True))",
+    "1/3 + t/2",
+    "6/5 + sin(2*t)",
+)
 
 
 def is_number(value: Any) -> bool:
@@ -84,6 +90,13 @@ class Variable:
     @cached_property
     def infinite(self) -> bool:
         return self.numeric and self.accepts(math.inf)
+
+    @cached_property
+    def in_time(self) -> list[Any]:
+        """Some formulas in t, if it is a rate that may be one."""
+        return (
+            [self.read(x) for x in _IN_TIME] if self.numeric and self.accepts(_IN_TIME[0]) else []
+        )
 
     @cached_property
     def signed(self) -> bool:
