@@ -117,7 +117,7 @@ def stationary_law() -> Derivation:
 
 
 load = Named("r", r"\rho", positive=True)
-pace = Named("pace", r"\rho'/\mu", real=True)
+pace = Named("pace", r"(\rho'/\mu)", real=True)
 correction = unknown("first_correction", "p^{(1)}_{<n>}", [load, pace], n)
 CORRECTION = pace * (load / (1 - load) ** 2 - n * (n + 1) / 2) * load**n / load
 

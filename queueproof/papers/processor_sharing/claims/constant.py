@@ -9,6 +9,7 @@ from queueproof.checking.draws import between
 from queueproof.papers.processor_sharing.claims.common import (
     HALF,
     OVER,
+    Typed,
     as_eta_grows,
     at,
     in_regimes,
@@ -55,8 +56,8 @@ _WET = [at("7/5", "3/4", 0, t=2), at("3/4", "3/4", 1, t=2)]
 _CRITICAL = [at("3/4", "3/4", 0, t="3/2")]
 _BEFORE, _THEN, _AFTER = ([at("1/2", "3/2", 2, t=time)] for time in (1, 2, 3))
 _SLOPES = {a: between("-1/4", 3), t: between(0, 3)}
-_PLAIN = [{"a": "7/5", "t": "5/3"}, {"a": "-2/7", "t": 2}, {"a": "1e-12", "t": "3/2"}]
-_SMALL = {"most_digits": 40, "points": 1}
+_PLAIN: list[Typed] = [{"a": "7/5", "t": "5/3"}, {"a": "-2/7", "t": 2}, {"a": "1e-12", "t": "3/2"}]
+_SMALL: Typed = {"most_digits": 40, "points": 1}
 
 CLAIMS = [
     Claim(

@@ -79,33 +79,23 @@ CLAIMS = [
         "otherwise to 0.",
         [
             Statement(
-                Tends(pmf.at(eta=1), queue.later, value),
-                given=[load, CONSTANT],
-                at=points,
-                places=places,
-                rate=rate,
+                Tends(pmf.at(eta=1), queue.later, (1 - rho) * rho**n),
+                given=[lam > 0, lam < mu],
+                at=[at("3/4", "7/5", 3, n=2), at("1/3", "4/5", 0, n=0)],
+                places=["1/25", "1/100"],
                 most_digits=6,
-                proof=proof,
-            )
-            for value, load, points, places, rate, proof in [
-                (
-                    (1 - rho) * rho**n,
-                    And(lam > 0, lam < mu),
-                    [at("3/4", "7/5", 3, n=2), at("1/3", "4/5", 0, n=0)],
-                    ["1/25", "1/100"],
-                    1,
-                    queue.stationary_law,
-                ),
-                (
-                    0,
-                    lam >= mu,
-                    [at("3/4", "3/4", 1, n=2), at("6/5", 1, 2, n=1)],
-                    ["1/100", "1/400"],
-                    HALF,
-                    None,
-                ),
-            ]
+                proof=queue.stationary_law,
+            ),
+            Statement(
+                Tends(pmf.at(eta=1), queue.later, 0),
+                given=[lam >= mu],
+                at=[at("3/4", "3/4", 1, n=2), at("6/5", 1, 2, n=1)],
+                places=["1/100", "1/400"],
+                most_digits=6,
+                rate=HALF,
+            ),
         ],
+        given=[CONSTANT],
         reconstructed=True,
         gap="The geometric law is derived. The limit 0 is checked by the forward equations alone, "
         "and sizes are exponential.",
