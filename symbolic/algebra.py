@@ -80,6 +80,8 @@ def _leaves(expr: Expr, found: dict[Expr, int], seen: set[Expr]) -> None:
     seen.add(expr)
     if expr.is_Float or expr in (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity):
         raise ArithmeticError(f"{expr} is not an exact, finite number")
+    if expr is S.ImaginaryUnit:
+        raise ArithmeticError("an expression is not a real number")
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         for part in expr.args:
             _leaves(part, found, seen)
@@ -238,7 +240,7 @@ def collect(expr: Expr, x: Expr) -> list[Expr]:
     ring = Ring([expr, x])
     i = ring.keys.index(_powers(x)[0][0])
     top, bottom = ring.fraction(expr)
-    if bottom.degrees()[i] > 0:
+    if bottom.degrees()[i] > 0 or ring.fraction(x) != (ring.context.gen(i), ring.one):
         raise ArithmeticError(f"{expr} is not a polynomial in {x}")
     return [ring.expression(c) / ring.expression(bottom) for c in ring.collect(top, i)]
 
@@ -249,6 +251,8 @@ def solve_linear(equations: Sequence[Eq], unknowns: Sequence[Expr]) -> tuple[lis
         raise ArithmeticError("a linear system needs as many equations as unknowns")
     rows = []
     for equation in equations:
+        if not isinstance(equation, Eq):
+            raise ArithmeticError(f"{equation} is not an equation")
         rest, row = equation.lhs - equation.rhs, []
         for x in unknowns:
             rest, slope, *higher = [*collect(rest, x), S.Zero]

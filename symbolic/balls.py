@@ -115,7 +115,7 @@ class Evaluator:
             return self.resolve(expr, {slot: self(x) for slot, x in expr.values.items()})
         if isinstance(expr, Coefficient):
             top, bottom, _, zeros = ([self(c) for c in x.args] for x in expr.args)
-            return series_coefficient(top, bottom, int(self(expr.args[2]).p), zeros)
+            return series_coefficient(top, bottom, _whole(self(expr.args[2]), least=0), zeros)
         if isinstance(expr, Piecewise):
             for value, condition in expr.args:
                 if (holds := self.truth(condition)) is not False:
@@ -196,10 +196,10 @@ class Evaluator:
             return self.at(inner, **{x.name: value})
 
         if isinstance(expr, Sum) and not isinstance(high, float):
-            return sum(map(term, range(int(low.p), int(high.p) + 1)), start=fmpq(0))
+            return sum(map(term, range(_whole(low), _whole(high) + 1)), start=fmpq(0))
         self.certified = False
         if isinstance(expr, Sum):
-            return estimates.geometric_sum(term, int(low.p), _MOST_TERMS)
+            return estimates.geometric_sum(term, _whole(low), _MOST_TERMS)
         return estimates.integral(term, low, high)
 
     def truth(self, statement: Any) -> bool | None:
@@ -209,6 +209,12 @@ class Evaluator:
         if not statement.args:
             return bool(statement)
         return combine(statement, self.truth)
+
+
+def _whole(index: Any, least: float = -math.inf) -> int:
+    if not (isinstance(index, fmpq) and index.q == 1 and int(index.p) >= least):
+        raise Singular(f"{index} cannot be an index")
+    return int(index.p)
 
 
 def _at_most(a: Any, b: Any) -> bool:

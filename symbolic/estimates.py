@@ -14,6 +14,9 @@ from mpmath import mp, mpc, mpf
 
 from symbolic.enclosures import Number
 
+#: A sum is taken to be 0 only once a block this long has added nothing to it.
+_LEADING_ZEROS = 512
+
 
 def _widened(value: Number, error: Number) -> arb:
     return arb(value) + arb(0, abs(arb(error)).upper())
@@ -40,7 +43,9 @@ def geometric_sum(term: Callable[[int], Number], start: int, most_terms: int) ->
     while end - start < most_terms:
         terms = [arb(term(k)) for k in range(end, end + size)]
         total, weight = total + sum(terms), sum(map(abs, terms), start=arb(0))
-        if weight.upper() <= max(abs(total).upper() * arb(2) ** (20 - ctx.prec), total.rad()):
+        begun = not total.is_zero() or size >= _LEADING_ZEROS
+        negligible = max(abs(total).upper() * arb(2) ** (20 - ctx.prec), total.rad())
+        if begun and weight.upper() <= negligible:
             return _widened(total, weight)
         end += size
         size = end - start

@@ -68,8 +68,8 @@ class _OnPath:
 
     def substituted(self, values: Mapping[Symbol, Basic]) -> Any:
         """What `substitute` gives. The path must have nothing to do with the change."""
-        constant = all(self.path.move(x) == x for x in values.values())
-        if values.keys() & symbols_in(self.path) or not constant:
+        constant = all(self.path.move(x) == x and not x.has(eps) for x in values.values())
+        if values.keys() & {eps, *symbols_in(self.path)} or not constant:
             raise PathClash(f"the path {self.path} moves a symbol that is being replaced")
         parts = (x if x is self.path else substitute(x, values) for x in self.args)
         return type(self)(*parts)

@@ -11,7 +11,22 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from sympy import Abs, Add, And, Atom, Basic, Dummy, Expr, Lt, S, Symbol, Tuple, sympify
+from sympy import (
+    Abs,
+    Add,
+    And,
+    Atom,
+    Basic,
+    Dummy,
+    Expr,
+    Integral,
+    Lt,
+    S,
+    Sum,
+    Symbol,
+    Tuple,
+    sympify,
+)
 from sympy.logic.boolalg import Boolean
 from sympy.printing.latex import LatexPrinter
 
@@ -45,6 +60,11 @@ class Defined(Named):
     """An abbreviation: `Defined("rho", r"\\rho", lam / mu)`. Proofs see through it at once."""
 
     __slots__ = ()
+
+    def __new__(cls, name: str, tex: str, definition: Any = None, **assumptions: bool) -> Any:
+        if assumptions.keys() - {"real"}:  # no step would check it, and no point would heed it
+            raise TypeError(f"{name} has only the properties that its definition has")
+        return super().__new__(cls, name, tex, definition, **assumptions)
 
 
 class Coordinate(Defined):
@@ -288,6 +308,12 @@ def unfold(expr: Basic, coordinates: bool = True) -> Any:
     return rebuilt(expr, [unfold(part, coordinates) for part in expr.args])
 
 
+def exposed(expr: Basic, *variables: Symbol) -> Any:
+    """Replace the abbreviations that hide one of the variables, as calculus in them needs."""
+    hiding = (s for s in expr.atoms(Defined) if symbols_in(s.definition) & set(variables))
+    return expr.xreplace({s: unfold(s) for s in hiding})
+
+
 def substitute(expr: Basic, values: Mapping[Symbol, Any]) -> Any:
     """Move parameters or variables, all at once, inside abbreviations too.
 
@@ -318,9 +344,22 @@ def _substitute(expr: Basic, pairs: tuple[tuple[Symbol, Basic], ...]) -> Any:
     if hasattr(expr, "substituted"):
         return expr.substituted(values)
     bound = {*getattr(expr, "bound_symbols", ()), *getattr(expr, "variables", ())}
-    if bound & set(values).union(*(x.free_symbols for x in values.values())):
-        return unfold(expr).subs(values, simultaneous=True)
+    if bound & set(values).union(*map(symbols_in, values.values())):
+        return _uncaptured(unfold(expr), values).subs(values, simultaneous=True)
     return rebuilt(expr, [_substitute(part, pairs) for part in expr.args])
+
+
+def _uncaptured(expr: Any, values: Mapping[Symbol, Basic]) -> Any:
+    """Rename the variable of a sum or an integral, if a value put into its body has that name."""
+    if isinstance(expr, Sum | Integral):
+        inner = symbols_in(expr.function) - set(expr.variables)
+        arriving = (symbols_in(value) for x, value in values.items() if x in inner)
+        for x in set(expr.variables) & set().union(*arriving):
+            new = {x: Dummy(x.name + "'", **x.assumptions0)}
+            *within, (last, *ends) = expr.limits
+            parts = (part.xreplace(new) for part in (expr.function, *within))
+            expr = expr.func(*parts, (last.xreplace(new), *ends))
+    return expr
 
 
 def _scale(new: Expr, old: Expr) -> Expr | None:

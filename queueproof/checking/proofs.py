@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sympy import Eq, Ne, Or, S, Tuple
+from sympy import Eq, Ne, Or, S, collect
 from sympy.logic.boolalg import Boolean
 
 from queueproof.checking.claims import Statement
@@ -70,8 +70,7 @@ def _without_unknowns(that: Boolean, derivation: Derivation) -> Boolean:
     if isinstance(that, Tends):
         if that.order:
             rest = analysis.series(that.expr, that.path, int(that.order), facts, that.value)
-            terms = Tuple(*(term.xreplace({eps: 1}) for term in rest.as_ordered_terms()))
-            return ~Or(*(Ne(term, 0) for term in terms))
+            return ~Or(*(Ne(c, 0) for c in collect(rest, eps, evaluate=False).values()))
         found = analysis.limit(that.expr, that.path, facts)
         return Eq(found, derivation.formula(that.value), evaluate=False)
     return derivation.formula(that)

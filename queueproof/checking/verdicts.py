@@ -20,6 +20,7 @@ from queueproof.reports.markup import unmarked
 from queueproof.reports.numbers import shown_point, shown_sides, shown_value
 from symbolic.paths import Scales, Tends
 from symbolic.proof import Rejected
+from symbolic.terms import symbols_in
 from symbolic.typeset import plain
 
 _STRENGTH: list[Evidence] = ["none", "simulated", "numeric", "proved"]
@@ -129,7 +130,8 @@ def _confirmed(finding: Finding) -> Finding:
             return _refuted(finding, trial)
     if not any(trial.holds for trial in trials):
         return finding.undecided("no point confirmed it")
-    if statement.at:
+    drawn = {x.name for x in symbols_in(statement.that).intersection(statement.over)}
+    if statement.at and all(drawn <= typed.keys() for typed in statement.at):
         cited = [certify(statement, t.point, finding.witness.model, True) for t in trials]
         if None not in cited and len(trials) == len(statement.at):
             return finding.conclude("holds", cited[0])

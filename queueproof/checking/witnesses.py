@@ -117,7 +117,11 @@ class Witness:
         if formula is None:
             raise Unavailable(quantity.name)
         inner = self if self.route != "oracle" else Witness(self.model, "formula")
-        return inner.evaluator(point)(formula)
+        evaluator = inner.evaluator(point)
+        value = evaluator(formula)
+        if self.route == "exact" and not evaluator.certified:
+            raise Unavailable(quantity.name)
+        return value
 
     def by_oracle(self, quantity: Quantity, point: Point) -> Number:
         assert quantity.oracle

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sympy import Add, Eq, Expr, Ge, Gt, Le, Lt, S
+from sympy import Add, Eq, Expr, Ge, Gt, Le, Lt, S, Tuple
 from sympy.logic.boolalg import Boolean
 
 from symbolic.algebra import factor
@@ -13,7 +13,7 @@ from symbolic.proof.domains import declared, require_defined
 from symbolic.proof.errors import Rejected
 from symbolic.proof.expansions import LOG, Expander, Small
 from symbolic.proof.facts import Facts
-from symbolic.terms import Root, Unknown
+from symbolic.terms import Root, Unknown, unfold
 
 
 def _moved(expr: Expr, path: Path, facts: Facts) -> Expr:
@@ -44,6 +44,7 @@ def expander(path: Path, facts: Facts) -> Expander:
 def _forms(expr: Expr, path: Path, facts: Facts) -> Iterator[Expr]:
     """The expression moved along the path: first as it stands, then by its formula."""
     if expr.has(Unknown):
+        require_defined(Tuple(*unfold(expr, False).atoms(Root)), facts)
         yield _moved(expr, path, facts)
     formula = facts.decide(facts.view(expr, 1))
     # What is defined for all admissible values is defined on the path; the rest is expanded.
@@ -57,6 +58,8 @@ def series(expr: Expr, path: Path, order: int, facts: Facts, minus: Expr = S.Zer
 
     At order 0 the remainder tends to 0.
     """
+    if order < 0:
+        raise Rejected("an order must not be negative; scale the expression")
     expand, failure = expander(path, facts), Rejected()
     for form in _forms(expr, path, facts):
         try:

@@ -15,8 +15,8 @@ from sympy import (
     S,
     Sum,
     Symbol,
+    Tuple,
     exp,
-    floor,
     integrate,
     powsimp,
 )
@@ -27,22 +27,27 @@ from symbolic.paths import Path, eps
 from symbolic.proof import analysis
 from symbolic.proof.domains import require, require_defined
 from symbolic.proof.errors import Rejected
-from symbolic.proof.expansions import Expander
-from symbolic.proof.facts import Facts, branches
-from symbolic.terms import Coefficient, Unknown, inside, substitute, symbols_in, unfold
+from symbolic.proof.expansions import LOG, Expander
+from symbolic.proof.facts import Facts
+from symbolic.proof.slopes import may_break
+from symbolic.terms import Coefficient, exposed, inside, substitute, symbols_in, unfold
 
 
 def _parts(term: Integral | Sum, facts: Facts) -> tuple[Expr, Symbol, Expr, Expr]:
     if len(term.limits) != 1 or len(term.limits[0]) != 3:
         raise Rejected("take one definite integral or sum at a time")
     x, low, high = term.limits[0]
+    if low is S.Infinity or high is S.NegativeInfinity or x in symbols_in(Tuple(low, high)):
+        raise Rejected(f"the range of {x} must run upwards, between ends that are free of {x}")
+    if isinstance(term, Integral) and x.is_integer:
+        raise Rejected(f"{x} was declared an integer")
     if any(x in symbols_in(fact) for fact in facts.given):
         raise Rejected(f"{x} is bound here, so it cannot also have hypotheses")
     if (x.is_nonnegative and not facts.proves(Ge(low, 0))) or x.is_nonpositive:
         raise Rejected(f"the range of {x} goes beyond the sign it was declared to have")
     if isinstance(term, Sum) and x.is_positive:
         require(facts, Ge(low, 1))
-    return facts.rewrite(term.function), x, low, high
+    return exposed(facts.rewrite(term.function), x), x, low, high
 
 
 def _generic(expr: Expr) -> Expr:
@@ -74,6 +79,10 @@ def _at_end(expr: Expr, x: Symbol, end: Expr, inward: int, facts: Facts) -> Expr
     """The value at an end of the range, or the limit from inside if there is no value."""
     if not end.is_infinite:
         try:
+            # Before x is put in, since y/x at x = y would lose its denominator.
+            t = Dummy(real=True)
+            poles = Tuple(*(p for p in expr.atoms(Pow) if p.has(x) and not p.exp.is_positive))
+            require_defined(substitute(poles, {x: t}), facts.assuming(Eq(t, end, evaluate=False)))
             value = substitute(expr, {x: end})
             require_defined(value, facts)
             return value
@@ -95,9 +104,9 @@ def integral(term: Integral, antiderivative: Expr | None, facts: Facts) -> Expr:
     integrand = within.decide(integrand)
     if antiderivative is None:
         antiderivative = _antiderivative(integrand, x)
-    antiderivative = within.decide(facts.rewrite(antiderivative))
+    antiderivative = within.decide(exposed(facts.rewrite(antiderivative), x))
     for part in antiderivative.find(lambda e: x in symbols_in(e)):
-        if branches(part) or isinstance(part, Integral | Unknown | Piecewise | floor):
+        if may_break(part) or isinstance(part, Integral):
             raise Rejected(f"could not show that {part} is smooth in {x}; split the range")
     derivative = antiderivative.diff(x)
     for expr in (integrand, antiderivative, derivative):
@@ -118,14 +127,14 @@ def summation(term: Sum, antidifference: Expr | None, facts: Facts) -> Expr:
     if antidifference is None:
         j = Dummy(integer=True, nonnegative=True)
         antidifference = _generic(sympy_sum(summand.xreplace({k: j}), (j, low, k - 1)))
-    antidifference = facts.rewrite(antidifference)
+    antidifference = exposed(facts.rewrite(antidifference), k)
     step = Eq(substitute(antidifference, {k: k + 1}) - antidifference, summand, evaluate=False)
     require(require_defined(step, within), step, f"{antidifference} does not telescope")
     start = substitute(antidifference, {k: low})
     if high.is_finite:
         return substitute(antidifference, {k: high + 1}) - start
     far = Expander(facts).series(_joined_powers(antidifference, k).xreplace({k: 1 / eps}), 1)
-    if min(far, default=0) < 0:
+    if min(far, default=0) < 0 or far.get(0, S.Zero).has(LOG):
         raise Rejected("the sum diverges")
     return far.get(0, S.Zero) - start
 
@@ -159,6 +168,6 @@ def require_coefficient(term: Coefficient, formula: Expr, facts: Facts) -> None:
         return Add(*(c * substitute(formula, {n: at - j}) for j, c in enumerate(bottom[:terms])))
 
     settled = max(len(top), len(bottom) - 1)
-    for k in range(settled):
+    for k in range(settled + bool(n.is_positive)):  # the recurrence starts from the least n
         require(facts, Eq(convolution(S(k), k + 1), top[k] if k < len(top) else 0))
     require(facts, Eq(convolution(n + settled, len(bottom)), 0), "the recurrence was not shown")

@@ -23,7 +23,7 @@ def require_certificate(goal: Relational, chart: Mapping[Expr, Expr], facts: Fac
     if goal.rel_op not in (">", ">=", "<", "<="):
         raise Rejected("a certificate proves an inequality")
     chart = {facts.view(old, 0): S(new) for old, new in chart.items()}
-    positive = _covered(chart, facts)
+    positive = _covered(chart, facts, facts.view(goal, 1))
     depth = 1 if facts.view(goal, 1).has(*chart) else 2
     difference = facts.decide(facts.view(goal.gts - goal.lts, depth)).xreplace(chart)
     ring = Ring([difference])
@@ -48,9 +48,9 @@ def require_certificate(goal: Relational, chart: Mapping[Expr, Expr], facts: Fac
     return factor(difference)
 
 
-def _covered(chart: Mapping[Expr, Expr], facts: Facts) -> dict[Symbol, bool]:
+def _covered(chart: Mapping[Expr, Expr], facts: Facts, goal: Relational) -> dict[Symbol, bool]:
     """Invert the chart, and tell for each new variable whether it is strictly positive."""
-    taken = frozenset().union(*map(symbols_in, (*facts.given, *chart)))
+    taken = frozenset().union(*map(symbols_in, (goal, *facts.given, *chart)))
     inverse: dict[Symbol, Expr] = {}
     for old, new in chart.items():
         fresh = new.free_symbols - inverse.keys()

@@ -16,6 +16,8 @@ from symbolic.terms import Unknown
 
 def require_combination(goal: Eq, equations: Sequence[Eq], facts: Facts) -> None:
     """Find multipliers by elimination, and check that they are defined and that they work."""
+    if not all(isinstance(x, Eq) for x in equations):
+        raise Rejected("only equations can be added up")
     failure = Rejected(f"could not show that {goal} follows from those equations")
     for depth in (1, 2):
         target, *sides = (

@@ -18,6 +18,7 @@ from sympy import (
     Expr,
     Ge,
     Gt,
+    Implies,
     Integral,
     Le,
     Lt,
@@ -50,6 +51,7 @@ from symbolic.terms import (
     Defined,
     Root,
     inside,
+    is_unbounded,
     substitute,
     symbols_in,
     unfold,
@@ -233,6 +235,8 @@ class Derivation:
     def _require_fit(self, symbol: Symbol, value: Expr) -> None:
         """A value must have whatever the symbol was declared to have."""
         self._known(value)
+        if is_unbounded(value):
+            raise Rejected(f"{symbol} is a real number, which {value} is not")
         if symbol.is_integer and not value.is_integer:
             raise Rejected(f"{value} may not be an integer, as {symbol} is")
         for sign in declared([symbol]):
@@ -246,6 +250,9 @@ class Derivation:
         with self._checking(reason):
             self._known(Tuple(*unfold(statement, False).atoms(Root)))
             own = [[x for x in lemma.facts.given if x not in self.facts.all] for lemma in lemmas]
+            for case in own:  # where a hypothesis has no meaning, its lemma says nothing
+                for i, hypothesis in enumerate(case):
+                    self._known(Implies(And(*case[:i]), hypothesis, evaluate=False))
             require(self.facts, Or(*(And(*case) for case in own)), "the cases leave a gap")
             known = [(*x.facts.shown, *x._established([statement])) for x in lemmas]
             common = (x for x in known[0] if all(x in other for other in known))
@@ -304,7 +311,7 @@ class Derivation:
         """The root exists and is alone in its interval; see `require_isolated`."""
         with self._checking(reason):
             bare = unfold(root, False)
-            self._known(Tuple(*bare.coefficients))
+            self._known(Tuple(*bare.coefficients, *bare.interval, *(elsewhere or ())))
             require_isolated(bare, self.facts, elsewhere and tuple(map(S, elsewhere)))
             shown = (Eq(root.polynomial(root), 0, evaluate=False), inside(root, *root.interval))
             self.facts = self.facts.knowing(Exists(bare))

@@ -35,6 +35,8 @@ from symbolic.proof.facts import Facts
 from symbolic.terms import Coefficient, Root, inside, unfold
 from symbolic.typeset import plain
 
+_NO_NUMBERS = (S.ComplexInfinity, S.NaN, S.ImaginaryUnit)
+
 
 class Exists(Boolean):
     """The fact that a term is defined for all admissible values."""
@@ -69,7 +71,7 @@ def require_defined(expr: Basic, facts: Facts, *, poles: bool = True) -> Facts:
     order: list[Basic] = []
 
     def visit(term: Basic, here: Facts) -> None:
-        if term in checked or not (term.args or term is S.ComplexInfinity or term is S.NaN):
+        if term in checked or not (term.args or term in _NO_NUMBERS):
             if term.is_Symbol and unfold(term) != term and term not in checked:
                 visit(term.definition, here)
                 note(term, here)
@@ -82,6 +84,8 @@ def require_defined(expr: Basic, facts: Facts, *, poles: bool = True) -> Facts:
             visit(term.args[0], here)
             visit(term.args[1], here.assuming(term.args[0]))
         elif isinstance(term, Piecewise):
+            cover = Or(*(piece.cond for piece in term.args))
+            require(here, cover, f"could not show that a case of {plain(term)} applies")
             for value, condition in term.args:
                 visit(condition, here)
                 visit(value, here.assuming(condition))
@@ -103,8 +107,8 @@ def require_defined(expr: Basic, facts: Facts, *, poles: bool = True) -> Facts:
 
 def _check(term: Basic, here: Facts, outermost: Facts, poles: bool) -> bool:
     """Check the outermost operation of a term, and say whether there was anything to check."""
-    if term is S.ComplexInfinity or term is S.NaN:
-        raise Rejected("an expression divides by zero")
+    if term in _NO_NUMBERS:
+        raise Rejected("an expression divides by zero, or is not a real number")
     if isinstance(term, Root):
         # The solver takes a root's equation to hold everywhere, and so in every branch.
         require_isolated(term, outermost)
@@ -127,8 +131,11 @@ def _check_power(base: Expr, exponent: Expr, facts: Facts, poles: bool) -> None:
     if not exponent.is_integer:
         kind = Ge if exponent.is_Rational and exponent > 0 else Gt
         require(facts, kind(base, 0, evaluate=False))
-    # x^(n - 1) is handled as x^n/x, so every term of the exponent counts.
-    elif not all(facts.proves(Ge(part, 0)) for part in cancel(exponent).as_ordered_terms()):
+    # x^(n - 1) is handled as x^n/x, and x^-n as 1/x^n, so every term of the exponent counts.
+    elif not all(
+        part.as_coeff_Mul()[0] >= 0 and facts.proves(Ge(part, 0))
+        for part in cancel(exponent).as_ordered_terms()
+    ):
         if not poles:
             if facts.is_zero(base):
                 raise Rejected(f"the denominator {base} is zero")

@@ -56,6 +56,14 @@ class Small(Dummy):
     """Something that tends to 0, at no known rate."""
 
 
+def _needs_a_sign(term: Expr) -> bool:
+    return (
+        isinstance(term, log)
+        or term is S.ImaginaryUnit
+        or (term.is_Pow and not term.exp.is_integer)
+    )
+
+
 @dataclass
 class Expander:
     """Expands expressions in which `eps` has already been put.
@@ -157,6 +165,8 @@ class Expander:
 
     def _rational(self, expr: Expr) -> Expr:
         if expr not in self._known:
+            if not expr.has(eps) and expr.find(_needs_a_sign):
+                require_defined(expr, self.facts, poles=False)
             self._known[expr] = self._expand(expr) if expr.has(eps) and expr != eps else expr
         return self._known[expr]
 

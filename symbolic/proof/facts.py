@@ -23,6 +23,7 @@ from sympy import (
     Ge,
     Gt,
     Implies,
+    Integral,
     Le,
     Lt,
     Max,
@@ -32,7 +33,8 @@ from sympy import (
     Not,
     Piecewise,
     S,
-    postorder_traversal,
+    Subs,
+    Sum,
 )
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
@@ -44,7 +46,7 @@ from symbolic.proof.errors import Rejected
 from symbolic.proof.relevance import selections
 from symbolic.proof.rewriting import Rules, is_sqrt, replace, rules_from
 from symbolic.proof.zeros import vanishes
-from symbolic.terms import Root, Unknown, rebuilt, unfold
+from symbolic.terms import Root, Unknown, rebuilt, symbols_in, unfold
 
 _ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}}
 _ANY_SIGN = frozenset({-1, 0, 1})
@@ -110,11 +112,13 @@ class Facts:
 
     def view(self, expr: Basic, depth: int) -> Any:
         """At depth 0 as it stands, at 1 rewritten, at 2 in the raw parameters as well."""
-        from symbolic.proof.slopes import differentiated
+        from symbolic.proof.slopes import differentiated, require_unpinned
 
         rules = self.rules if depth else rules_from(())
         if depth == 2:  # replacing a coordinate would lose its definition
             rules = rules.raw
+        if _has(expr, Slope, Derivative):
+            require_unpinned(unfold(expr, False), self.given, rules)
         expr = replace(unfold(expr, False), rules)
         if _has(expr, Slope, Derivative):
             expr = replace(differentiated(expr, self._plain), rules)
@@ -138,6 +142,10 @@ class Facts:
         return self._decided[expr]
 
     def _decide(self, expr: Basic) -> Basic:
+        if isinstance(expr, Integral | Sum | Subs) and any(
+            symbols_in(x).intersection(expr.variables) for x in self.given
+        ):  # a hypothesis on x says nothing of an x that is integrated over
+            return expr
         if isinstance(expr, _BY_CASES):
             value = self._plain._branch(expr)
             if value is not None or (value := self._branch(expr)) is not None:
@@ -302,7 +310,7 @@ class Facts:
         return False
 
     def _by_cases(self, goal: Boolean) -> bool:
-        for term in postorder_traversal(self.decide(self.view(goal, 1))):
+        for term in _unguarded(self.decide(self.view(goal, 1))):
             if conditions := [condition for condition, _ in branches(term)]:
                 fresh = [c for c in conditions if not set(_conjuncts([c])) <= set(self.given)]
                 return fresh == conditions and all(self.assuming(c).proves(goal) for c in fresh)
@@ -325,6 +333,13 @@ class Facts:
 @cache
 def _has(expr: Basic, *kinds: type) -> bool:
     return isinstance(expr, kinds) or any(_has(part, *kinds) for part in expr.args)
+
+
+def _unguarded(expr: Basic) -> Iterator[Basic]:
+    """The terms, innermost first, but for the values of a Piecewise, which may be undefined."""
+    for part in [piece.cond for piece in expr.args] if isinstance(expr, Piecewise) else expr.args:
+        yield from _unguarded(part)
+    yield expr
 
 
 def _plainly_positive(polynomial: Expr) -> bool:

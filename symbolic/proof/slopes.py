@@ -2,43 +2,77 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 from sympy import (
-    Abs,
     Add,
     Basic,
     Derivative,
     Dummy,
+    Ei,
     Eq,
     Expr,
+    Function,
     Gt,
     Le,
     Max,
     Min,
     Ne,
-    Piecewise,
     S,
-    floor,
+    atan,
+    cos,
+    cosh,
+    erf,
+    erfc,
+    exp,
+    expint,
+    log,
     preorder_traversal,
+    sin,
+    sinh,
+    tanh,
 )
+from sympy.core.function import AppliedUndef
 
 from symbolic.algebra import cancel
 from symbolic.paths import Path, Slope, eps
 from symbolic.proof.domains import Exists, declared, require, require_defined
 from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
-from symbolic.terms import Root, Unknown, unfold
+from symbolic.proof.rewriting import Rules, replace
+from symbolic.terms import Root, Unknown, exposed, symbols_in, unfold
+
+#: Functions that have a derivative wherever they and that derivative's formula are defined.
+_SMOOTH = (exp, log, sin, cos, atan, sinh, cosh, tanh, erf, erfc, Ei, expint, AppliedUndef)
+
+
+def may_break(term: Basic) -> bool:
+    """Whether the outermost operation may jump, bend or have a pole that no step looks for."""
+    return isinstance(term, Unknown | Min | Max | Function) and not isinstance(term, _SMOOTH)
+
+
+def require_unpinned(expr: Basic, given: Sequence[Basic], rules: Rules) -> None:
+    """What an equation among the hypotheses says of one point gives no derivative there."""
+    for equation in (x for x in given if isinstance(x, Eq)):
+        for path in expr.atoms(Path):
+            if not _kept(equation.lhs - equation.rhs, path):
+                raise Rejected(f"a hypothesis pins down what the path {path} moves")
+        # Rewriting itself takes care of an equation that gives a symbol its value.
+        for term in () if equation.lhs.is_Symbol else expr.atoms(Derivative):
+            pinned = symbols_in(equation).intersection(term.variables)
+            if pinned and replace(term.expr, rules.compound) != term.expr:
+                raise Rejected(f"a hypothesis pins down the variable of {term}")
 
 
 @cache
 def differentiated(expr: Basic, facts: Facts) -> Any:
     """Work out each slope and derivative as far as the chain rule goes."""
-    for path in expr.atoms(Path):
-        if any(isinstance(x, Eq) and not _kept(x.lhs - x.rhs, path) for x in facts.given):
-            raise Rejected(f"a hypothesis pins down what the path {path} moves")
-    expr = expr.replace(lambda x: isinstance(x, Derivative), lambda x: x.doit(deep=False))
+    require_unpinned(expr, facts.given, Rules())
+    expr = expr.replace(
+        lambda x: isinstance(x, Derivative), lambda x: exposed(x, *x.variables).doit(deep=False)
+    )
     return expr.replace(
         lambda x: isinstance(x, Slope), lambda x: slope(facts.decide(x.expr), x.path)
     )
@@ -103,7 +137,7 @@ def require_smooth(expr: Expr, path: Path, facts: Facts) -> None:
             continue
         if Exists(Slope(term, path)) in facts.all:
             walk.skip()
-        elif isinstance(term, Unknown | Abs | Min | Max | Piecewise | floor):
+        elif may_break(term):
             raise Rejected(f"could not show that {term} has a derivative")
         elif isinstance(term, Root):
             require(facts, Ne(term.polynomial_slope(term), 0), f"{term} may be a double root")

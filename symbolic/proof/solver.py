@@ -47,7 +47,7 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symbolic.algebra import Radicand, Ring
+from symbolic.algebra import Radicand, Ring, cancel
 from symbolic.terms import Root, is_unbounded
 
 #: Budgets in z3's own count of steps, so that an answer does not depend on the machine.
@@ -222,11 +222,26 @@ def _script(statement: Basic, ring: Ring) -> str:
     return f"({_CONNECTIVES[type(statement)]} {' '.join(_script(x, ring) for x in statement.args)})"
 
 
+def _is_comparison(statement: Basic) -> bool:
+    return isinstance(statement.args[0] if isinstance(statement, Not) else statement, Relational)
+
+
+@cache
+def _where_defined(statement: Boolean) -> Boolean:
+    """The statement, said only of the points at which it divides by no zero."""
+    bottoms = (cancel(side).as_numer_denom()[1] for side in _sides([statement]))
+    return Or(statement, *(_compare(Eq, x, 0) for x in bottoms if not x.is_Rational))
+
+
 def _problem(statements: list[Boolean], root_equations: bool) -> str:
+    # A term inside a Piecewise or an implication need not exist everywhere. Said of all points,
+    # the properties of |1 + 1/x| would rule out x = 0.
+    everywhere = Ring(_sides(filter(_is_comparison, statements))).keys
     keys: list[Expr] = []
     while (ring := Ring(_sides(statements))).keys != keys:
         for key in (key for key in ring.keys if key not in keys):
-            statements += _properties(key)
+            exists = key in everywhere or isinstance(key, Root)
+            statements += _properties(key) if exists else map(_where_defined, _properties(key))
             if root_equations and isinstance(key, Root):
                 statements.append(_compare(Eq, key.polynomial(key), 0))
         keys = ring.keys
