@@ -141,6 +141,10 @@ draw(paper.CASES, [*grid, 415, 440], 5000)
 #
 # The legend gives the mean sojourn in state 1. That in state 2 is 0.64 times as long, so the last
 # is 0.8 ms, where the paper prints 0.8 s.
+#
+# At that pace the dots lie visibly right of the exact curve: the quantum 0.05 is too coarse for
+# such short sojourns, and the paper too takes a finer one there. Elsewhere the straight lines
+# between exact values cut a few corners.
 
 # %%
 grid = [185, 195, 200, 205, 212, 236, 244, 252, 262, 290, 365, 400, 435]
