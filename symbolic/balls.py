@@ -229,7 +229,7 @@ def compare(left: Any, relation: str, right: Any) -> bool | None:
     elif isinstance(left, fmpq | arb) and isinstance(right, fmpq | arb):
         gap = left - right
     else:  # choices, vectors and the like are only ever equal or not
-        return (left == right) == (relation == "==")
+        return (left == right) == (relation == "==") if relation in ("==", "!=") else None
     if not (gap < 0 or gap > 0 or gap == 0):
         return None
     return ("<" if gap < 0 else ">" if gap > 0 else "=") in relation.replace("!=", "<>")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -119,7 +120,14 @@ def _shrunk(finding: Finding, trial: Trial, settings: Settings) -> Trial:
 def _refuted(finding: Finding, trial: Trial) -> Finding:
     finding.counterexample = trial
     statement, model = finding.statement, finding.witness.model
-    return finding.conclude("fails", certify(statement, trial.point, model, False))
+    certified = certify(statement, trial.point, model, False)
+    if certified is None and isinstance(statement.that, Tends | Scales):
+        with suppress(Rejected):  # a limit that is approached slowly looks like a false one
+            prove(statement)
+            return finding.undecided(
+                "it is proved, but is not approached at that rate"
+            )
+    return finding.conclude("fails", certified)
 
 
 def _confirmed(finding: Finding) -> Finding:

@@ -13,7 +13,6 @@ from typing import Any
 
 from sympy import (
     Abs,
-    Add,
     And,
     Basic,
     Derivative,
@@ -21,14 +20,11 @@ from sympy import (
     Equivalent,
     Expr,
     Ge,
-    Gt,
     Implies,
     Integral,
     Le,
-    Lt,
     Max,
     Min,
-    Mul,
     Ne,
     Not,
     Piecewise,
@@ -39,17 +35,15 @@ from sympy import (
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from symbolic.algebra import factors
 from symbolic.paths import Slope
 from symbolic.proof import probes, solver
 from symbolic.proof.errors import Rejected
 from symbolic.proof.relevance import selections
 from symbolic.proof.rewriting import Rules, is_sqrt, replace, rules_from
+from symbolic.proof.signs import ALLOWED, Signs
 from symbolic.proof.zeros import vanishes
 from symbolic.terms import Root, Unknown, rebuilt, symbols_in, unfold
 
-_ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}}
-_ANY_SIGN = frozenset({-1, 0, 1})
 #: A search with more facts than this leads nowhere; `using` cuts them down.
 _MOST_FACTS = {solver.QUICK: 40, solver.THOROUGH: 24}
 _BY_CASES = (Min, Max, Abs, Piecewise)
@@ -78,8 +72,7 @@ class Facts:
         self._branches: dict[Expr, Expr | None] = {}
         self._decided: dict[Basic, Basic] = {}
         self._proved: set[Boolean] = set()
-        self._pending: set[tuple[Expr, int]] = set()
-        self._by_factor: dict[int, dict[Expr, list[Any]]] = {}
+        self._signs = Signs(self)
         self._views: dict[int, list[Boolean]] = {}
 
     def assuming(self, *more: Any) -> Facts:
@@ -156,7 +149,7 @@ class Facts:
         if term not in self._branches:
             self._branches[term] = None
             for depth, (condition, value) in itertools.product((1, 2), branches(term)):
-                if self._by_solver(self.view(condition, depth), depth, solver.QUICK):
+                if self.by_solver(self.view(condition, depth), depth, solver.QUICK):
                     self._branches[term] = value
                     break
         return self._branches[term]
@@ -174,66 +167,12 @@ class Facts:
 
     # Signs
 
-    def signs(self, expr: Expr, depth: int = 1) -> frozenset[int]:
-        """The signs that the expression may have, found factor by factor."""
-        return self._signs_of_product(*factors(self.decide(self.view(expr, depth))), depth)
+    def signs(self, expr: Expr) -> frozenset[int]:
+        """The signs that the expression may have."""
+        return self._signs.of(expr, 1)
 
-    def _signs_of_product(
-        self, constant: Expr, found: list[tuple[Expr, int]], depth: int
-    ) -> frozenset[int]:
-        possible = {int(bool(constant > 0)) - int(bool(constant < 0))}
-        for f, k in found:
-            of_factor = self._signs_of_factor(f, depth) - ({0} if k < 0 else set())
-            possible = {a * b ** abs(k) for a in possible for b in of_factor}
-        return frozenset(possible)
-
-    def _signs_of_factor(self, f: Expr, depth: int) -> frozenset[int]:
-        if _plainly_positive(f):
-            return frozenset({1})
-        possible = self._signs_on_record(f, depth)
-        if len(possible) == 1:
-            return possible
-        for kind in (Gt, Lt, Ge, Le, Ne):
-            if self._by_solver(kind(f, 0, evaluate=False), depth, solver.QUICK):
-                possible &= _ALLOWED[kind.rel_op]
-                break
-        if len(possible) > 1 and depth == 1:
-            possible &= self.signs(f, 2)
-        return possible
-
-    def _signs_on_record(self, f: Expr, depth: int) -> frozenset[int]:
-        """What follows from an inequality that has f as a factor, if its others have a sign."""
-        possible = _ANY_SIGN
-        if (f, depth) in self._pending:
-            return possible
-        self._pending.add((f, depth))
-        try:
-            for relation, constant, others in self._inequalities(depth).get(f, ()):
-                rest = self._signs_of_product(constant, others, depth)
-                if rest in ({1}, {-1}):
-                    possible &= {s * min(rest) for s in _ALLOWED[relation]}
-                if len(possible) == 1:
-                    break
-        finally:
-            self._pending.remove((f, depth))
-        return possible
-
-    def _inequalities(self, depth: int) -> dict[Expr, list[Any]]:
-        """For the largest factor of each known inequality: the relation, and the other factors."""
-        if depth not in self._by_factor:
-            self._by_factor[depth] = {}
-            for fact in self._seen(depth):
-                if isinstance(fact, Relational) and fact.rel_op in _ALLOWED:
-                    constant, found = factors(fact.lhs - fact.rhs)
-                    f, k = max(
-                        found, key=lambda item: (item[1] > 0, _size(item[0])), default=(S.One, 0)
-                    )
-                    if k == 1:
-                        entry = fact.rel_op, constant, [item for item in found if item[0] != f]
-                        self._by_factor[depth].setdefault(f, []).append(entry)
-        return self._by_factor[depth]
-
-    def _seen(self, depth: int) -> list[Boolean]:
+    def seen(self, depth: int) -> list[Boolean]:
+        """The facts that the solver can take, as they look at a depth."""
         if depth not in self._views:
             # An equation that became a rule says nothing more once the rule is applied.
             kept = [x for x in self.all if solver.is_elementary(x)]
@@ -251,7 +190,7 @@ class Facts:
         except Rejected:  # a slope that cannot be worked out here; the fact is then not used
             return S.true
 
-    def _by_solver(self, goal: Boolean, depth: int, budget: int) -> bool:
+    def by_solver(self, goal: Boolean, depth: int, budget: int) -> bool:
         """Ask z3, offering the fewest facts first."""
         if not solver.is_elementary(goal) or self.false_at(goal) is not None:
             return False
@@ -260,7 +199,7 @@ class Facts:
         denial = Not(goal, evaluate=False)
         return any(
             solver.contradictory((*facts, denial), root_equations, budget)
-            for facts, root_equations in selections(goal, self._seen(depth), _MOST_FACTS[budget])
+            for facts, root_equations in selections(goal, self.seen(depth), _MOST_FACTS[budget])
         )
 
     # Statements
@@ -302,10 +241,10 @@ class Facts:
             return self.proves(And(Eq(goal.lhs.base, goal.rhs**2), Ge(goal.rhs, 0)))
         for depth in (0, 1):
             form = self.view(goal, depth)
-            if form.has(Unknown) and self._by_solver(form, depth, solver.QUICK):
+            if form.has(Unknown) and self.by_solver(form, depth, solver.QUICK):
                 return True
         if isinstance(goal, Relational) and not isinstance(goal, Eq):
-            difference, allowed = goal.lhs - goal.rhs, _ALLOWED[goal.rel_op]
+            difference, allowed = goal.lhs - goal.rhs, ALLOWED[goal.rel_op]
             return self.signs(difference) <= allowed or (0 in allowed and self.is_zero(difference))
         return False
 
@@ -319,14 +258,14 @@ class Facts:
     def _thoroughly(self, goal: Boolean) -> bool:
         views = [(depth, self.decide(form)) for depth, form in self._views_of(goal)]
         return any(
-            self._by_solver(form, depth, budget)
+            self.by_solver(form, depth, budget)
             for budget in (solver.QUICK, solver.THOROUGH)[: 1 if self.hasty else 2]
             for depth, form in views
         )
 
     def contradictory(self) -> bool:
         return any(
-            solver.contradictory(tuple(self._seen(depth)), False, solver.QUICK) for depth in (0, 2)
+            solver.contradictory(tuple(self.seen(depth)), False, solver.QUICK) for depth in (0, 2)
         )
 
 
@@ -340,12 +279,6 @@ def _unguarded(expr: Basic) -> Iterator[Basic]:
     for part in [piece.cond for piece in expr.args] if isinstance(expr, Piecewise) else expr.args:
         yield from _unguarded(part)
     yield expr
-
-
-def _plainly_positive(polynomial: Expr) -> bool:
-    """Whether all coefficients are positive, and all variables were declared to be."""
-    parts = (x.as_base_exp()[0] for t in Add.make_args(polynomial) for x in Mul.make_args(t))
-    return all((x.is_Symbol or x.is_Rational) and x.is_positive for x in parts)
 
 
 def _is_plain(fact: Boolean) -> bool:
@@ -377,8 +310,3 @@ def branches(term: Basic) -> list[tuple[Boolean, Expr]]:
             for i, piece in enumerate(term.args)
         ]
     return []
-
-
-@cache
-def _size(polynomial: Expr) -> int:
-    return sum(len(term.args) + 1 for term in Add.make_args(polynomial))
