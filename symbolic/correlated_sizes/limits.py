@@ -31,7 +31,7 @@ from symbolic.correlated_sizes.notation import (
     xi,
     zeta,
 )
-from symbolic.correlated_sizes.roots import OVER, all_roots, certify, small_root
+from symbolic.correlated_sizes.roots import OVER, all_roots, alpha_at, certify, small_root
 from symbolic.correlated_sizes.workload import OFF_THE_ROOT, WHOLE, mixture_weight
 from symbolic.paths import Path, eps
 from symbolic.proof import Derivation
@@ -44,6 +44,8 @@ fluid_scale = Path(
 )
 #: At mu_h = lam the root is of order sqrt(alpha), so alpha is moved as a square.
 critical = Path("alpha -> 0 as a square", r"\alpha \to 0", {alpha: (eps * alpha) ** 2 / (p * lam)})
+#: Without overload alpha falls to 0 with xi. Moving xi instead spares LCFS a long series.
+_by_root = Path("alpha -> 0 with xi", r"\alpha \to 0", {alpha: alpha_at(eps * alpha)})
 CRITICAL = (*STABLE, Eq(mu_h, lam))
 
 
@@ -122,14 +124,23 @@ def next_term(name: str) -> Derivation:
     return d
 
 
+def calm_path(name: str) -> Path:
+    """The way in which alpha falls to 0 without overload."""
+    return slower if name == "opt" else _by_root
+
+
 @cache
 def underloaded(name: str) -> Derivation:
     d = Derivation(f"{name.upper()} without overload under slow switching", UNDERLOAD)
     d.use(policies.mean_response(name))
-    d.use(small_root())
-    _little_root_series(d, name, slower, _zeta_start(slower))
+    path = calm_path(name)
+    if path == slower:
+        d.use(small_root())
+    else:
+        d.root_series("Let the root fall to 0, and $\\alpha$ with it.", xi, path, eps * alpha, 2)
+    _little_root_series(d, name, path, _zeta_start(path))
     for c in PHASES:
-        d.limit("Each class sees its own M/M/1 queue.", T(name, c), slower, 1 / (c.mu - lam))
+        d.limit("Each class sees its own M/M/1 queue.", T(name, c), path, 1 / (c.mu - lam))
     return d
 
 

@@ -126,7 +126,7 @@ def all_roots() -> Derivation:
     d.use(positive_root())
     d.root("A second root lies between $\\lambda - \\mu_L$ and 0.", eta, elsewhere=(0, oo))
     d.root("The third lies further left.", chi, elsewhere=(0, oo))
-    named = Eq(ETA, eta), Eq(CHI, chi), Eq(cubic, D(s))
+    named = Eq(ETA, eta), Eq(CHI, chi), *(Eq(cubic(at), D(at)) for at in (0, lam - mu_l))
     d.cite("the definition of the root", "Name them, and the cubic.", *named)
     d.cite(
         "the fundamental theorem of algebra",

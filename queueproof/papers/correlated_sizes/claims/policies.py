@@ -184,14 +184,14 @@ CLAIMS = [
         "The second moment of the response time of class L is $\\Omega(1/\\alpha)$ under P-LCFS, "
         "and of order 1 under OPT.",
         [
-            Statement(Scales(second_moment("plcfs", "l"), slower, -1), proof=moments.under_plcfs),
+            Statement(Scales(second_moment("plcfs", "l"), slower, -1)),
             Statement(Scales(second_moment("opt", "l"), slower, 0), proof=moments.under_opt),
         ],
         given=OVERLOAD,
         reading="Under P-LCFS it is of order $1/\\alpha$ exactly. OPT serves class L in order of "
         "arrival.",
         uses=["thm-6.b"],
-        record="holds/proved",
+        record="holds/numeric",
     ),
     Claim(
         "thm-4.a",

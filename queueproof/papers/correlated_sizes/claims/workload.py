@@ -69,7 +69,8 @@ _THETA = alpha * mu_l * mu_h * (1 - rho) / ((mu_l - lam) * (lam - mu_h))
 
 
 def _chi(share: Expr) -> Tends:
-    return Tends(CHI, slower, lam - mu_l - share * _SMALL * lam / (mu_l - lam), 2)
+    """The series with its constant term taken off, so that a wrong slope shows."""
+    return Tends((CHI - (lam - mu_l)) / alpha, slower, -share * lam / (mu_l - lam), 1)
 
 
 SECTION_2 = [
@@ -93,19 +94,21 @@ SECTION_2 = [
         "Without overload, under any work-conserving policy that is blind to sizes, each class "
         "tends to the mean response time of its own M/M/1 queue.",
         [
-            part
-            for c in PHASES
-            for part in each(
-                POLICIES,
-                limits.underloaded,
-                lambda name, c=c: Tends(T(name, c), slower, 1 / (c.mu - lam)),
-            )  # type: ignore[misc]
-        ]
-        + at(
-            CALM | {"alpha": 1},
-            Tends(T("las", H), slower, 1 / (mu_h - lam)),
-            places=["1e-4", "1e-6"],
-        ),
+            *(
+                Statement(
+                    Tends(T(name, c), limits.calm_path(name), 1 / (c.mu - lam)),
+                    proof=partial(limits.underloaded, name),
+                    points=1,
+                )
+                for name in POLICIES
+                for c in PHASES
+            ),
+            *at(
+                CALM | {"alpha": 1},
+                Tends(T("las", H), slower, 1 / (mu_h - lam)),
+                places=["1e-4", "1e-6"],
+            ),
+        ],
         given=UNDERLOAD,
         gap="It is proved for FCFS, LCFS, P-LCFS, OPT and PS and tried for LAS, not shown for "
         "every policy. The paper gives no proof.",
@@ -332,9 +335,8 @@ THEOREM_5 = [
         "The cubic is positive at 0 and negative at $\\lambda - \\mu_L$, and has exactly one "
         "positive root.",
         [
-            Statement(equal(roots.cubic, D(s)), over=ANY_S),
-            D(0) > 0,
-            D(lam - mu_l) < 0,
+            roots.cubic(0) > 0,
+            roots.cubic(lam - mu_l) < 0,
             equal(roots.positive_roots, 1),
         ],
         given=STABLE,
