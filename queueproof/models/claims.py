@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -15,6 +16,7 @@ from queueproof.models.case import follows
 from queueproof.models.structure import Other
 from queueproof.reports.markup import code
 from queueproof.reports.pages import slug
+from symbolic.proof import Derivation
 from symbolic.terms import Unknown
 
 if TYPE_CHECKING:
@@ -41,6 +43,8 @@ def _claim(model: FileModel, claim: ModelClaim, name: str, number: int) -> Claim
     given = [*case.hypotheses, *(x for x in claim.where if isinstance(x, sp.Ne))]
     defined = [] if isinstance(case.structure, Other) else _where_defined(that, given)
     proof = model.proof_of(that, [*claim.where, *defined])
+    if proof is None:  # it speaks of the parameters alone
+        proof = partial(Derivation, "from the assumptions alone", given)
     return Claim(
         name,
         f"claim {number} of the file",

@@ -101,6 +101,11 @@ def test_a_formula_is_proved_where_it_has_a_value(written):
     assert (result.verdict, result.evidence) == ("holds", "proved")
 
 
+def test_a_claim_about_the_parameters_alone_follows_from_stability(written):
+    [result] = qp.check(written("lam/mu < 1"), jobs=1)
+    assert (result.verdict, result.evidence) == ("holds", "proved")
+
+
 def test_the_three_witnesses_agree_at_a_point_and_mutants_are_caught(written):
     path = written("E(n) == lam/(mu - lam)")
     [result] = qp.check(path, at={"lam": 3, "mu": 4}, mutate=True, jobs=1)

@@ -149,6 +149,14 @@ def test_a_large_chain_is_left_to_the_oracle(chain):
     assert [d.title for d in found.derivations()] == ["The balance equations"]
 
 
+def test_a_threshold_far_up_is_solved_by_the_oracle(chain):
+    found = FileModel(chain(ARRIVAL, SERVICE, ("n > 3000", "mu", "n - 1"), parameters="lam mu"))
+    quantity, point = found.quantity("P(n == 0)"), {"lam": Fraction(1), "mu": Fraction(1)}
+    assert quantity.formula(point) is None
+    with working_digits(40):  # levels 0 to 3000 are equally likely, and the rest add one more
+        assert abs(Witness(found, "oracle").by_oracle(quantity, point) * 3002 - 1) < 1e-30
+
+
 def random_chain(chain, rng):
     """One or two phases, jumps of up to two levels, an odd boundary, and perhaps a top level."""
     phases, top = rng.choice([1, 2, 2]), rng.choice([None, None, 3])
