@@ -39,7 +39,10 @@ def number(quantity, **more):
 
 # %%
 rate_diagram(lambda jobs, speed: speed, speeds=4)
+plt.show()
+
 # %% [markdown]
+# Write $P^{[\infty]}$ for the generating function; the superscript is the maximum speed.
 # In equilibrium the mean of $x^Q y^S$ stands still. An arrival multiplies it by $x$, a departure
 # by $1/x$, and a control instant turns it into $(xy)^Q$. Departures come at rate $\mu S$, and the
 # factor $S$ is a derivative in $y$.
@@ -48,7 +51,7 @@ rate_diagram(lambda jobs, speed: speed, speeds=4)
 equations.functional_equation(CONTROLLED)
 
 # %% [markdown]
-# Nobody has solved this equation: it ties $P$ at $(x, y)$ to $P$ at $(xy, 1)$. But two special
+# The paper leaves this equation unsolved: it ties $P$ at $(x, y)$ to $P$ at $(xy, 1)$. But two special
 # values say a lot.
 #
 # ## What the equation gives away: `cor-1`, `cor-2` and `cor-3`
@@ -139,6 +142,8 @@ for speed in 0, 2, 5, 9:
     axis.plot(masses, "o-", label=f"$j = {speed}$")
 axis.set(xlabel="jobs $n$", ylabel="$P(Q = n \\mid S = j)$")
 axis.legend(title="speed")
+plt.show()
+
 # %% [markdown]
 # ## Putting the speeds together: `prop-3`
 #

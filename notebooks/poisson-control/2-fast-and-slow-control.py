@@ -53,7 +53,7 @@ table([r"$\nu$", "error", r"$\nu \cdot$ error"], rows, 8)
 #
 # Each power of $1/\nu$ lets the state stray one step further from the diagonal. Solving order by
 # order gives the coefficients of $\mathrm{E}[Q]$. The first is $\lambda e^{-\rho}$: to first order,
-# the price of stale control is the job that arrives to a stopped server.
+# the price of stale control is the speed 1 that lingers after the last job has left.
 
 # %%
 with working_digits(25):
@@ -74,6 +74,8 @@ table(["order $k$", r"coefficient at $\lambda = \mu = 1$", "$k$-th root of its s
 
 # %%
 fluid_path(**rates, nu=Fraction(1, 300), periods=9, seed=3)
+plt.show()
+
 # %% [markdown]
 # A period at speed 0 ends with a geometric number of jobs. Scaled by $\nu$ it becomes exponential.
 
@@ -117,8 +119,10 @@ figure, axis = plt.subplots(figsize=(6, 3.2), layout="constrained")
 scaled = [abs(error) * 10**k for k, error in zip(decades, errors, strict=True)]
 axis.semilogx([10.0**-k for k in decades], scaled, "o-")
 axis.set(xlabel=r"control rate $\nu$", ylabel=r"error in (27), divided by $\nu$")
+plt.show()
+
 # %% [markdown]
-# A straight line against $\log \nu$: the order is exact.
+# For small $\nu$ this is a straight line against $\log \nu$, so the logarithm is there.
 #
 # ## What held
 

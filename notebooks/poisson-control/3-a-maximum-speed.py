@@ -13,6 +13,7 @@ from fractions import Fraction
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
+from ipywidgets import FloatLogSlider, interact
 
 import queueproof as qp
 from numeric_checks import poisson_control as oracle
@@ -29,6 +30,8 @@ def number(quantity, **more):
 
 
 rate_diagram(lambda jobs, speed: speed, speeds=3, capped=True)
+plt.show()
+
 # %% [markdown]
 # This is the paper's Figure 4. Nothing leaves the first column to the left, yet the printed block
 # $A_{1,0}$ counts departures there (`eq-29`).
@@ -82,11 +85,15 @@ show(
 
 # %% [markdown]
 # What is left is a finite linear system for the low levels. With maximum speed 1 it gives (41) and
-# (46). The printed (46) is $0/0$ at $\lambda + \nu = \mu$, but the factored form is not.
+# (46). The printed (46) is $0/0$ at $\lambda + \nu = \mu$, but that singularity is
+# removable: the denominator of the derived form, shown last, has no such factor.
 
 # %%
 one = boundary.solution(1).terms
-show(*((term, boundary.closed_form(1, term)) for term in (one.pi(0, 0), one.P, one.EQ)))
+show(*((term, boundary.closed_form(1, term)) for term in (one.pi(0, 0), one.EQ)))
+
+# %%
+show(sp.denom(boundary.closed_form(1, one.P)))
 
 # %%
 points = [{"s_max": 2}, {"s_max": 1, "lam": "1/2", "nu": "1/4"}]
@@ -120,7 +127,9 @@ table(["state", r"$\nu = 10^9$", "M/M/2"], rows)
 # This simulated path is the counterpart of Figure 5.
 
 # %%
-fluid_path(lam=Fraction(3, 2), mu=Fraction(1), nu=Fraction(1, 1000), s_max=3, periods=14, seed=2)
+fluid_path(lam=Fraction(3, 2), mu=Fraction(1), nu=Fraction(1, 1000), s_max=3, periods=14, seed=1)
+plt.show()
+
 # %% [markdown]
 # A cycle has one step at an unstable speed, one of draining, and on average $\kappa$ at stable
 # speeds. That gives the embedded law, and the time to drain follows from the mean unstable speed.
@@ -174,6 +183,8 @@ for load in "0.5", "1", "1.5":
 left.set(xlabel=r"control rate $\nu$", ylabel="mean number of jobs")
 right.set(xlabel=r"control rate $\nu$", ylabel="mean speed")
 left.legend()
+plt.show()
+
 # %% [markdown]
 # It is a theorem. In the load $r$ and the root $b = \beta_1$, which falls as $\nu$ grows, both means
 # are rational. After a change of variables, every factor of their derivatives has coefficients of
@@ -185,20 +196,36 @@ show(*((mean, tradeoff.in_root(mean)) for mean in tradeoff.MEANS))
 # %% [markdown]
 # ## How often to look
 #
-# Charge 1 for each waiting job, $S^2$ for power, and $c$ for each look. The best rate balances a
+# Charge 1 for each job present, $S^2$ for power, and $c$ for each look. The best rate balances a
 # loss that falls like $1/\nu$ against the cost $c\nu$, so for cheap looks it grows like $1/\sqrt{c}$.
 
 # %%
 running = curve("mean_jobs", 1) + curve("speed_second_moment", 1)
 controls = np.array(grid, dtype=float)
-figure, axis = plt.subplots(figsize=(6.5, 3.4), layout="constrained")
-for price in 0.01, 0.1, 1:
-    cost = running + price * controls
-    [line] = axis.semilogx(controls, cost, label=f"$c = {price}$")
-    axis.plot(controls[cost.argmin()], cost.min(), "o", color=line.get_color())
-axis.set(xlabel=r"control rate $\nu$", ylabel=r"$\mathrm{E}[Q] + \mathrm{E}[S^2] + c\nu$")
-axis.set(ylim=(2.5, 9), title=r"$\lambda = \mu = 1$, $\bar{s} = 2$; dots mark the best rate tried")
-axis.legend()
+
+
+def draw(prices):
+    _, axis = plt.subplots(figsize=(6.5, 3.4), layout="constrained")
+    for price in prices:
+        cost = running + price * controls
+        [line] = axis.semilogx(controls, cost, label=f"$c = {price:.2g}$")
+        axis.plot(controls[cost.argmin()], cost.min(), "o", color=line.get_color())
+    axis.set(xlabel=r"control rate $\nu$", ylabel=r"$\mathrm{E}[Q] + \mathrm{E}[S^2] + c\nu$")
+    axis.set(
+        ylim=(2.5, 9), title=r"$\lambda = \mu = 1$, $\bar{s} = 2$; dots mark the best rate tried"
+    )
+    axis.legend()
+    plt.show()
+
+
+draw([0.01, 0.1, 1])
+
+# %% [markdown]
+# In JupyterLab, move the price and watch the best rate follow.
+
+# %%
+_ = interact(lambda price: draw([price]), price=FloatLogSlider(0.1, min=-3, max=0.5))
+
 # %% [markdown]
 # Is more control always better for the queue? Not for every profile. With service rates 0, 1, 4, 9,
 # a stale high speed drains the queue faster than the profile would, and a finite rate wins.

@@ -28,6 +28,8 @@ rate_diagram(lambda jobs, speed: 1, speeds=3, axis=axes[0]).set(title="One serve
 rate_diagram(lambda jobs, speed: jobs, speeds=3, axis=axes[1]).set(
     title="A server for each job (Figure 7)"
 )
+plt.show()
+
 # %% [markdown]
 # ## One server: `prop-9.a` and `prop-9.b`
 #
@@ -65,7 +67,9 @@ table(["as printed", "derived", "its digits", "oracle"], [row], 20)
 # queue are independent.
 
 # %%
-show(*((sp.Limit(sp.Symbol("P"), x1, end), sp.factor(P.subs(x1, end))) for end in (0, 1)))
+show(
+    *((sp.Limit(sp.Symbol("P"), x1, end, "+-"[end]), sp.factor(P.subs(x1, end))) for end in (0, 1))
+)
 
 # %%
 rows = [
@@ -101,6 +105,8 @@ axis.axhline(sp.exp(lam / mu * (x * y - 1)).subs(values), ls="--", c="C1", label
 axis.axhline(sp.exp(lam / mu * (x + y - 2)).subs(values), ls=":", c="C2", label="independent")
 axis.set(xlabel=r"rate of looks $\nu$", ylabel="$P(1/3, 1/4)$")
 axis.legend()
+plt.show()
+
 # %% [markdown]
 # ## What held
 #

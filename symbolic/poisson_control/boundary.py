@@ -75,7 +75,7 @@ class Solution:
     def sums(self) -> dict[Expr, Expr]:
         """The quantities that are sums over all levels."""
         terms, law, at_x = self.terms, self.by_speed(1), self.by_speed(x)
-        mean = sum(at_x).diff(x).subs(x, 1)
+        mean = Add(*at_x).diff(x).subs(x, 1)
         return {
             **{terms.sigma(m): law[m] for m in self.speeds},
             terms.ES: Add(*(m * law[m] for m in self.speeds)),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from sympy import Eq, Expr, Implies, KroneckerDelta, Ne, S, Sum, sqrt
+from sympy import Eq, Expr, KroneckerDelta, Ne, S, Sum, sqrt
 
 from symbolic.chains.balance import Move, balance
 from symbolic.poisson_control.equations import same_masses
@@ -25,7 +25,6 @@ from symbolic.poisson_control.notation import (
     k,
     lam,
     mu,
-    n,
     nu,
     period_mean,
     period_pgf,
@@ -55,12 +54,9 @@ PERIOD = Law("the queue after one period", period_pmf, period_pgf, period_mean)
 C0 = b**j / (1 - b) + Sum(b ** (j - k), (k, 1, j))
 C1 = Sum(k * b ** (j - k), (k, 1, j))
 C = b**j / (1 - b) + Sum(b ** (j - k) * z**k, (k, 1, j))
+TRANSFORM = nu * bt * C / (lam * (1 - bt * z))
 IDLE = nu * b ** (j + 1) / (j * mu * (1 - b))
 MEAN = j - b * (1 - b**j) / (1 - b) + bt / (1 - bt)
-_IMAGE = b ** (j + 1) * bt**n * (1 - bt) / (1 - b)
-_PEAK = nu * bt / (lam * (1 - b * bt))
-#: The probability of n jobs, for n <= j and for n >= j.
-BELOW, ABOVE = _PEAK * (b ** (j - n) + _IMAGE), _PEAK * (bt ** (n - j) + _IMAGE)
 
 
 @cache
@@ -231,7 +227,7 @@ def transform(law: Law) -> Derivation:
     d.solve("Divide by it.", [factored], [law.f])
     term = b ** (j - k) * z**k
     d.sum("A geometric sum.", Sum(term, (k, 1, j)), via=geometric(term, z / b))
-    d.identity(r"So $z - \beta_j$ cancels.", law.f, nu * bt * C / (lam * (1 - bt * z)), label="10")
+    d.identity(r"So $z - \beta_j$ cancels.", law.f, TRANSFORM, label="10")
     return d
 
 
@@ -263,74 +259,4 @@ def restarted_at_rest() -> Derivation:
     d.use(stopped(GIVEN_SPEED))
     d.use(stopped(PERIOD))
     d.identity("The generating functions agree.", INF.f(0, z), period_pgf(0, z))
-    return d
-
-
-@cache
-def _recurrence() -> Derivation:
-    d = Derivation("The conditional probabilities by induction", MOVING)
-    d.use(idle(GIVEN_SPEED))
-    p, weight = INF.p, nu * bt / lam
-    inside = b / (2 + z**2)
-    product = eq((1 - bt * z) * INF.f, weight * C)
-    d.use(transform(GIVEN_SPEED), {z: inside}, "Take (10) near 0.", taking=[product])
-    rising, _ = d.cite(
-        "uniqueness of power series",
-        r"Compare the coefficients in $(1 - \tilde\beta_j z) f_j(z)$, a polynomial of degree $j$.",
-        Implies(n + 1 <= j, eq(p(j, n + 1), bt * p(j, n) + weight * b ** (j - n - 1))),
-        eq(p(j, j + n + 1), bt * p(j, j + n)),
-        since=[substitute(product, {z: inside})],
-    )
-    error = d.let(
-        "Take the excess over a sum of the recurrence's two geometric solutions.",
-        "e_{<j>}(<n>)",
-        p - BELOW,
-    )
-    defined = eq(error, p - BELOW)
-    following = d.instance("The same one job higher.", defined, {n: n + 1})
-    d.instance("And with no jobs.", defined, {n: 0})
-    start = d.identity("It starts at 0.", error.at(n=0), 0)
-    step = d.sign(
-        "It solves the recurrence without forcing.",
-        Implies(n + 1 <= j, eq(error.at(n=n + 1), bt * error)),
-        using=[rising, defined, following],
-    )
-    zero = d.induction("So it stays 0.", Implies(n <= j, eq(error, 0)), n, using=[start, step])
-    d.sign(
-        "This gives the first probabilities.", Implies(n <= j, eq(p, BELOW)), using=[zero, defined]
-    )
-    d.induction("The rest are geometric.", eq(p(j, j + n), p(j, j) * bt**n), n)
-    return d
-
-
-def convolution(last: Expr) -> Expr:
-    """The sum of c(k, j)*bt^(n - k + 1) over k <= last, for last <= j."""
-    return b**j / (1 - b) * bt ** (n + 1) + Sum(b ** (j - k) * bt ** (n - k + 1), (k, 1, last))
-
-
-def _convolve(d: Derivation, last: Expr) -> None:
-    [total] = convolution(last).atoms(Sum)
-    d.sum("The convolution is a geometric sum.", total, via=geometric(total.function, 1 / (b * bt)))
-    d.identity("The two agree.", INF.p, nu / lam * convolution(last), label="15")
-
-
-@cache
-def masses_below() -> Derivation:
-    d = Derivation("At most as many jobs as the speed", [*MOVING, n <= j])
-    d.use(roots())
-    known = Implies(n <= j, eq(INF.p, BELOW))
-    d.use(_recurrence(), taking=[known])
-    d.identity("This is the first case.", INF.p, BELOW, using=[known])
-    _convolve(d, n)
-    return d
-
-
-@cache
-def masses_above() -> Derivation:
-    d = Derivation("At least as many jobs as the speed", [*MOVING, n >= j])
-    d.use(roots())
-    d.use(masses_below(), {n: j}, taking=[eq(INF.p, BELOW)])
-    d.use(_recurrence(), {n: n - j}, taking=[eq(INF.p(j, j + n), INF.p(j, j) * bt**n)])
-    d.identity("Continue geometrically from $n = j$.", INF.p, ABOVE)
-    _convolve(d, j)
     return d

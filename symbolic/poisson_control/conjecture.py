@@ -133,7 +133,7 @@ NEAR_THE_AXES = Abs(INF.P - AXES / 2) <= 1 - q + (H + 1) * DELTA
 def regeneration() -> Derivation:
     d = Derivation("Regeneration at speed 0", [RARE, *SQUARE])
     d.use(emptying(), {j: k + 1}, "Take any positive speed.", taking=[LEAVES_JOBS, CLIMBS])
-    d.sign("A logarithm of more than 1.", log(1 + lam / nu) > 0, DELTA > 0)
+    d.sign("The allowance for cycles that go astray is positive.", DELTA > 0)
     bounded = d.cite(
         "geometric trials",
         r"Let $J = \lceil 4\rho \rceil$. By the first bound a speed of $J$ or more is followed "
@@ -170,14 +170,18 @@ def regeneration() -> Derivation:
 
 @cache
 def fluid_limit() -> Derivation:
-    d = Derivation("The fluid limit with no maximum speed", [RARE, *SQUARE, y > 0])
+    d = Derivation("The fluid limit with no maximum speed", [RARE, x > 0, x <= 1, y > 0, y <= 1])
     scaling = {x: x**nu, y: y**nu}
     d.use(regeneration(), scaling, "Scale queue and speed.", taking=[NEAR_THE_AXES])
     axes = substitute(AXES, scaling) / 2
     gap = INF.P(x**nu, y**nu) - axes
     error = d.let("Take the distance from the mixture.", "E", gap)
     d.squeeze(r"It is of order $\nu \log(1/\nu)$.", error, SLOW, 0, NEAR_THE_AXES.rhs)
-    d.cite("a definition", "This is the scaled transform.", eq(INF.scaled, INF.P(x**nu, y**nu)))
+    d.cite(
+        "the definition of the transform",
+        "This is the scaled transform.",
+        eq(INF.scaled, INF.P(x**nu, y**nu)),
+    )
     d.identity("Add the mixture back.", INF.P(x**nu, y**nu), error + axes)
     d.sign("The limit has no pole.", 1 - lam * log(x) > 0, 1 - lam * log(y) > 0)
     d.limit("A scaled geometric law becomes exponential.", INF.scaled, SLOW, LIMIT, label="27")

@@ -18,7 +18,6 @@ from symbolic.poisson_control.notation import (
     FAST,
     FINITE,
     INF,
-    SQUARE,
     Stationary,
     eq,
     i,
@@ -85,7 +84,7 @@ def off_the_diagonal(law: Stationary) -> Derivation:
 
 @cache
 def poisson_limit() -> Derivation:
-    d = Derivation("The Poisson limit", [*SQUARE, y > 0, x < 1])
+    d = Derivation("The Poisson limit", [x > 0, x < 1, y > 0, y <= 1])
     P, Py, slope, at = INF.P, INF.Py, INF.Px(x, 1), x * y
     d.use(lag(INF))
     d.use(crossings())

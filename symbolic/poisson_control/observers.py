@@ -116,7 +116,11 @@ def mm1_first_states() -> Derivation:
     d = Derivation("The first states of the observed M/M/1 queue", [lam < mu])
     d.use(mm1_empty(), {y: 0})
     d.use(state_equations(MM1), {i: 1, j: 0})
-    d.cite("a definition", "The constant term is a probability.", eq(pi1(0, 0), P1(0, 0)))
+    d.cite(
+        "the definition of the transform",
+        "The constant term is a probability.",
+        eq(pi1(0, 0), P1(0, 0)),
+    )
     flows = [MM1.state_balance(jobs, 0) for jobs in (0, 1)]
     d.solve("Each balance equation gives the next state.", flows, [pi1(1, 0), pi1(2, 0)])
     return d

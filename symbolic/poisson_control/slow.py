@@ -140,7 +140,11 @@ def one_speed_fluid() -> Derivation:
     d = Derivation("The fluid limit for maximum speed 1", [rho < 1, *SQUARE])
     exact = eq(ONE.P, boundary.closed_form(1, ONE.P))
     d.use(boundary.generating_function(1), {x: x**nu}, "Scale the queue.", taking=[exact])
-    d.cite("a definition", "This is the scaled transform.", eq(ONE.fluid, ONE.P(x**nu, y)))
+    d.cite(
+        "the definition of the transform",
+        "This is the scaled transform.",
+        eq(ONE.fluid, ONE.P(x**nu, y)),
+    )
     d.sign("The limit has no pole.", 1 - lam * log(x) > 0)
     d.limit(r"Expand $x^{\nu} = 1 + \nu \log x + \dots$", ONE.fluid, SLOW, label="61")
     return d

@@ -24,6 +24,7 @@ from symbolic.poisson_control import (
     boundary,
     conditional,
     fast,
+    masses,
     matrices,
     observers,
     profiles,
@@ -47,8 +48,10 @@ from symbolic.poisson_control.notation import (
     rho,
     s,
     slow,
+    x,
+    z,
 )
-from symbolic.terms import Unknown, unknown
+from symbolic.terms import Unknown, substitute, unknown
 
 Formula = Callable[[Point], Expr | None]
 #: The maximum speeds for which the whole law has a closed form of readable size.
@@ -86,13 +89,30 @@ def _mass(p: Point, jobs: Symbol, speeds: Sequence[int]) -> Expr | None:
         return None
     law = boundary.solution(top)
     low = p[jobs.name] < top - 1
-    masses = (law.terms.pi(0, m) if low else law.mass(jobs, m) for m in speeds if m <= top)
-    return S(sum(masses)).xreplace(boundary.boundary_masses(top))
+    parts = (law.terms.pi(0, m) if low else law.mass(jobs, m) for m in speeds if m <= top)
+    return S(sum(parts)).xreplace(boundary.boundary_masses(top))
 
 
 def _given_speed(at_rest: Expr, moving: Expr) -> Formula:
     """Below the maximum speed, the queue given the speed does not depend on that maximum."""
-    return lambda p: None if p["j"] == p["s_max"] else moving if p["j"] else at_rest
+    return lambda p: None if p["j"] == p.get("s_max") else moving if p["j"] else at_rest
+
+
+def _rate_entry(p: Point) -> Expr:
+    """Proposition 5."""
+    row, column, top = p["i"], p["j"], p["s_max"]
+    falls = substitute(beta, {j: i}) if 0 < row < top else S.Zero
+    if column == top:
+        return lam * (1 - falls) / (s * mu)
+    if column != row:
+        return S.Zero
+    return lam * falls / (i * mu) if row else lam / (lam + nu)
+
+
+def _shaped_like_r(diagonal: Expr, last_column: Expr) -> Formula:
+    return lambda p: (
+        diagonal if p["i"] == p["j"] else last_column if p["j"] == p["s_max"] else S.Zero
+    )
 
 
 def _mminf(p: Point) -> Expr | None:
@@ -115,7 +135,11 @@ def _private(term: Unknown, meaning: str, **more: Any) -> Quantity:
 
 _LAWS = [partial(boundary.stationary_law, top) for top in _SOLVED]
 _REST = nu / (lam + nu) * (lam / (lam + nu)) ** n
-_MOVING = Piecewise((conditional.BELOW, n <= j), (conditional.ABOVE, True))
+_MOVING = Piecewise((masses.BELOW, n <= j), (masses.ABOVE, True))
+_TRANSFORM = _given_speed(nu / (nu + lam * (1 - z)), conditional.TRANSFORM)
+_OWN, _LAST, _TOP = ANY.R(i, i), ANY.R(i, s), ANY.R(s, s)
+_POWER = _shaped_like_r(_OWN**n, _LAST * (_TOP**n - _OWN**n) / (_TOP - _OWN))
+_RESOLVENT = _shaped_like_r(1 / (1 - _OWN * x), _LAST * x / ((1 - _TOP * x) * (1 - _OWN * x)))
 
 _PUBLIC = [
     _public(ANY.EQ, "mean number of jobs", _summed(ANY.EQ), proofs=_LAWS),
@@ -151,7 +175,7 @@ _PUBLIC = [
         _given_speed(_REST, _MOVING),
         stable_at_speed,
         domain=[j <= s],
-        proofs=[conditional.masses_below, conditional.masses_above],
+        proofs=[masses.masses_below, masses.masses_above],
     ),
     _public(
         ANY.mean,
@@ -181,26 +205,50 @@ _PUBLIC = [
 
 _FOR_CLAIMS = [
     _private(ANY.Py, "derivative of the generating function in $y$"),
-    _private(ANY.f, "generating function of the queue given the speed"),
+    _private(ANY.f, "generating function of the queue given the speed", formula=_TRANSFORM),
     _private(ANY.speed_at, "mean speed, counted only with $n$ jobs"),
-    _private(ANY.busy, "mean speed, counted only with a job"),
-    _private(ANY.scaled, "generating function with queue and speed on the fluid scale"),
-    _private(ANY.fluid, "generating function with the queue on the fluid scale"),
-    _private(period_pmf, "probability of $n$ jobs after one period at speed $j$"),
-    _private(period_pgf, "generating function of the queue after that period"),
-    _private(period_mean, "mean number of jobs after that period"),
+    _private(ANY.busy, "mean speed, counted only with a job", formula=lambda p: rho),
+    _private(ANY.scaled, r"$P(x^\nu, y^\nu)$, with queue and speed on the fluid scale"),
+    _private(ANY.fluid, r"$P(x^\nu, y)$, with the queue on the fluid scale"),
+    _private(
+        period_pmf,
+        "probability of $n$ jobs after one period at speed $j$",
+        formula=_given_speed(_REST, _MOVING),
+    ),
+    _private(period_pgf, "generating function of the queue after that period", formula=_TRANSFORM),
+    _private(
+        period_mean,
+        "mean number of jobs after that period",
+        formula=_given_speed(lam / nu, conditional.MEAN),
+    ),
     _private(G, "entry of the generator", exact=True),
-    _private(ANY.R, "entry of the rate matrix", requires=entry_exists),
+    _private(ANY.R, "entry of the rate matrix", formula=_rate_entry, requires=entry_exists),
     Quantity(
         ANY.Rn,
         "entry of a power of the rate matrix",
         oracle.rate_entry,
+        formula=_POWER,
         requires=entry_exists,
         public=False,
     ),
-    _private(ANY.N, "mean time at a level before the queue falls below it", requires=entry_exists),
-    _private(ANY.U, "entry of the resolvent of the rate matrix", requires=entry_exists),
-    _private(matrices.drift, "mean drift of the queue at high levels", exact=True),
+    _private(
+        ANY.N,
+        "mean time at a level before the queue falls below it",
+        formula=lambda p: ANY.R / lam,
+        requires=entry_exists,
+    ),
+    _private(
+        ANY.U,
+        "entry of the resolvent of the rate matrix",
+        formula=_RESOLVENT,
+        requires=entry_exists,
+    ),
+    _private(
+        matrices.drift,
+        "mean drift of the queue at high levels",
+        formula=lambda p: lam - s * mu,
+        exact=True,
+    ),
     _private(radius, "spectral radius of the rate matrix"),
     _private(fast.coefficient, r"coefficient in the expansion in $1/\nu$"),
     _private(fast_mean, r"coefficient of the mean number of jobs in that expansion"),
@@ -230,7 +278,7 @@ MODEL = Model(
     description=r"""Jobs arrive at rate $\lambda$. With $Q$ jobs and speed $S$, one leaves at rate
     $\mu S$ if $Q > 0$. At rate $\nu$ a controller sets $S = \min(Q, \bar{s})$; in between, the
     speed stays as it is. The queue is stable if $\rho = \lambda/\mu$ is below the maximum speed
-    $\bar{s}$, which may be infinite.
+    $\bar{s}$, which may be infinite. A superscript in square brackets gives the maximum speed.
 
     In the two observer models $S$ only records the last $Q$ that was seen, and jobs leave at rate
     $\mu$ or $\mu Q$.""",

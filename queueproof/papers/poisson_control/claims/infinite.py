@@ -8,7 +8,7 @@ from sympy import Expr, KroneckerDelta, Min, Ne, Sum, oo, sqrt
 
 from queueproof.checking.claims import Claim, Fault, Statement, equal
 from queueproof.papers.poisson_control.claims.common import DRAWS, costly, proved_by
-from symbolic.poisson_control import conditional, equations
+from symbolic.poisson_control import conditional, equations, masses
 from symbolic.poisson_control.conditional import GIVEN_SPEED
 from symbolic.poisson_control.notation import (
     INF,
@@ -170,7 +170,7 @@ CLAIMS = [
             "misprint",
             r"A tilde is missing in the denominator, so that $f_j(1) \ne 1$ unless "
             r"$\lambda = j\mu$. The last display of the paper's proof has the right factor.",
-            r"The denominator of (10) is $\lambda (1 - \tilde\beta_j z)$.",
+            r"In the denominator of (10), read the beta with a tilde, $\lambda \beta_j/(j\mu)$.",
             [equal(f, nu * bt * _C / (lam * (1 - bt * z)))],
             "None: Remark 2 and Corollaries 4 and 5 use the right form.",
         ),
@@ -269,8 +269,8 @@ CLAIMS = [
         "Corollary 4, equations (14) and (15)",
         r"The coefficients of $f_j$ are a convolution of the $c_{k,j}$ with a geometric sequence.",
         [
-            Statement(equal(p, _equation_15(n)), given=[n <= j], proof=conditional.masses_below),
-            Statement(equal(p, _equation_15(j)), given=[n >= j], proof=conditional.masses_above),
+            Statement(equal(p, _equation_15(n)), given=[n <= j], proof=masses.masses_below),
+            Statement(equal(p, _equation_15(j)), given=[n >= j], proof=masses.masses_above),
         ],
         given=[j >= 1],
         uses=["prop-2.b"],

@@ -20,7 +20,6 @@ from symbolic.poisson_control.notation import (
     INF,
     ONE,
     SLOW,
-    SQUARE,
     TWO,
     i,
     j,
@@ -106,7 +105,7 @@ NO_MAXIMUM = [
                 most_digits=10,
             )
         ],
-        given=[conjecture.RARE, *SQUARE, y > 0],
+        given=[conjecture.RARE, x > 0, x <= 1, y > 0, y <= 1],
         proof=conjecture.fluid_limit,
         record="holds/numeric",
         gap=r"The derivation proves the conjecture, with an error of order $\nu \log(1/\nu)$, but "
