@@ -124,9 +124,7 @@ def _refuted(finding: Finding, trial: Trial) -> Finding:
     if certified is None and isinstance(statement.that, Tends | Scales):
         with suppress(Rejected):  # a limit that is approached slowly looks like a false one
             prove(statement)
-            return finding.undecided(
-                "it is proved, but is not approached at that rate"
-            )
+            return finding.undecided("it is proved, but is not approached at that rate")
     return finding.conclude("fails", certified)
 
 
