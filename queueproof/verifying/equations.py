@@ -82,7 +82,7 @@ def zeros(expr: Expr, x: Symbol, point: Point, witness: Witness) -> list[Any]:
         return result if isinstance(result, fmpq | arb) and arb(result).is_finite() else None
 
     here = rational(point[x.name])
-    bracket = _bracket(f, here if isinstance(here, Fraction | int) and here else Fraction(1))
+    bracket = _bracket(f, Fraction(here if isinstance(here, Fraction | int) and here else 1))
     zero = bracket and _refined(f, *bracket)
     return [] if zero is None else [zero]
 
@@ -93,7 +93,8 @@ def _real_roots(polynomial: fmpq_poly) -> list[Any]:
         if factor.degree() == 1:
             found.append(rational(-factor[0] / factor[1]))
         else:
-            found += [z.real for z, _ in factor.complex_roots() if z.imag == 0]
+            roots: Any = factor.complex_roots()
+            found += [z.real for z, _ in roots if z.imag == 0]
     return found
 
 

@@ -33,7 +33,8 @@ _LONGEST_VALUES = 250
 _ORACLE_COST, _MISS_COST = 3, 0.25
 #: Processor seconds for one point: before any was settled, and after.
 _FIRST_SECONDS, _POINT_SECONDS = 10.0, 2.0
-_NO_ANSWER = (OutOfReach, ArithmeticError, MemoryError, RecursionError, NotImplementedError)
+#: Far outside its usual range, an oracle may also overflow or fail in a library.
+_NO_ANSWER = (OutOfReach, ArithmeticError, MemoryError, RuntimeError, ValueError)
 
 
 def is_moderate(point: Point) -> bool:

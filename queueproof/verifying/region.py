@@ -111,7 +111,7 @@ class Region:
         reals = [name for name in names if not question.free[name].integer]
         numbers = {question.symbols[k]: as_term(x) for k, x in self._fixed.items() if is_number(x)}
         given = [*question.parts[1:], *(x for x in self._ranges if isinstance(x, Eq))]
-        charts = {}
+        charts: dict[tuple[Any, Any], None] = {}
         for case in _together(given):
             endless = [(x, S.Infinity) for e in case if isinstance(e, Eq) for x in self._movable(e)]
             equations = [substitute(e, numbers) for e in case if not isinstance(e, Eq)]

@@ -88,7 +88,7 @@ class _Shrinker:
         examples = {k: x.example for k, x in question.free.items() if k not in question.numeric}
         for i in range(_RESTARTS):
             small = {k: rng.choice(_SMALL[: 4 + i // 6]) for k in names}
-            small |= {k: rng.randrange(4) for k in names if question.free[k].integer}
+            small |= {k: Fraction(rng.randrange(4)) for k in names if question.free[k].integer}
             point = self.best.point | small | (examples | question.unspoken if i % 2 else {})
             if self.size(point) < self.size(self.best.point) and self.accepts(point):
                 return

@@ -63,7 +63,7 @@ def try_at(question: Question, point: Point, witness: Witness, digits: int, most
             break
         extra += min(needed, digits + most) - trial.agreement + (extra if attempt > 1 else 0)
         extra += GUARD_DIGITS if trial.agreement else 2 * extra
-    unseen = max(values.disparity, typed_digits(question)) > trial.agreement - 2 > 0
+    unseen = max(values.disparity, typed_digits(question)) > (trial.agreement or 0) - 2 > 0
     why = "a term is too small to be seen" if unseen else ""
     return Trial(point, "vague", trial.left, trial.right, trial.agreement, why=why)
 

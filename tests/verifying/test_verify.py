@@ -144,3 +144,17 @@ def test_the_number_of_workers_changes_nothing():
     first, second = (qp.verify(MM1, "E(n) <= 1e3*lam/mu", seed=5, jobs=k) for k in (1, 3))
     assert first == second and not first
     assert r"\frac{1000 \lambda}{\mu}" in first._repr_markdown_()
+
+
+def test_the_numbers_in_a_job_law_are_varied(judge):
+    where = ["generator == -1,1;2,-2", "mu == 2,4"]
+    result = judge("service-variability", "service_mean <= 4000", *where)
+    assert Fraction(result.counterexample.left) > 4000
+
+
+def test_a_rate_that_is_not_used_as_a_number_may_vary_in_time(judge):
+    linear = "fluid_queue(t=2*t) - fluid_queue == fluid_queue - q0"
+    where = ["fluid_queue(t=2*t) > 0", "fluid_queue > 0"]
+    at = judge("processor-sharing", linear, *where).counterexample.at
+    assert "t" in at["lam"] + at["mu"]
+    assert judge("processor-sharing", "fluid_sojourn >= x", "lam > mu").evidence == "proved"
