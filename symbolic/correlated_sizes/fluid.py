@@ -34,7 +34,7 @@ from symbolic.correlated_sizes.notation import (
     x,
     y,
 )
-from symbolic.correlated_sizes.roots import solved
+from symbolic.correlated_sizes.roots import factored, solved
 from symbolic.proof import Derivation
 from symbolic.terms import Defined, Named, substitute, unfold, unknown
 
@@ -97,8 +97,8 @@ def busy_period(regime: str, c: Phase) -> Expr:
     if regime == OVER:
         transform = transform.xreplace(solved([_without_growth()], [_start]))
     at_zero = cancel(transform * s**2)
-    slope, constant = (factor(f.xreplace({s: S.Zero})) for f in (at_zero, at_zero.diff(s)))
-    decaying = factor(cancel(transform * unfold(s + k)).xreplace({s: unfold(-k)}))
+    slope, constant = (factored(f.xreplace({s: S.Zero})) for f in (at_zero, at_zero.diff(s)))
+    decaying = factored(cancel(transform * unfold(s + k)).xreplace({s: unfold(-k)}))
     return slope * x + constant + decaying * exp(-k * x)
 
 

@@ -31,7 +31,14 @@ from symbolic.correlated_sizes.notation import (
     xi,
     zeta,
 )
-from symbolic.correlated_sizes.roots import OVER, all_roots, alpha_at, certify, small_root
+from symbolic.correlated_sizes.roots import (
+    OVER,
+    all_roots,
+    alpha_at,
+    at_slow_end,
+    certify,
+    small_root,
+)
 from symbolic.correlated_sizes.workload import OFF_THE_ROOT, WHOLE, mixture_weight
 from symbolic.paths import Path, eps
 from symbolic.proof import Derivation
@@ -93,8 +100,9 @@ def slow_jobs() -> Derivation:
     d = Derivation("A job's busy period under slow switching", OVERLOAD)
     d.use(busy.job_means())
     for k in PHASES:
-        d.limit("From state L it stays finite.", job_busy(k.name, "l"), slower)
-        d.limit("From state H it grows like $1/\\alpha$.", alpha * job_busy(k.name, "h"), slower)
+        finite, scaled = at_slow_end(busy.from_job(k, L)), at_slow_end(alpha * busy.from_job(k, H))
+        d.limit("From state L it stays finite.", job_busy(k.name, "l"), slower, finite)
+        d.limit("From H it grows like $1/\\alpha$.", alpha * job_busy(k.name, "h"), slower, scaled)
     return d
 
 

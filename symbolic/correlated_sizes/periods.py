@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Expr
+from sympy import Expr, exp
 
 from symbolic.correlated_sizes import busy, fluid
 from symbolic.correlated_sizes.busy import PLAIN, switch_rate
@@ -21,14 +21,16 @@ from symbolic.correlated_sizes.notation import (
     Phase,
     alpha,
     alpha_h,
+    lam,
     mean_busy,
+    mu_h,
     r_h,
     rho,
     slower,
     x,
     xi,
 )
-from symbolic.correlated_sizes.roots import small_root
+from symbolic.correlated_sizes.roots import at_slow_end, small_root
 from symbolic.paths import Path, eps
 from symbolic.proof import Derivation
 
@@ -72,8 +74,12 @@ def overload_and_much_work() -> Derivation:
 def overload_and_fixed_work() -> Derivation:
     d = Derivation("Busy periods under overload, from fixed work", OVERLOAD)
     d.use(busy.exact_mean())
-    d.limit("Now $e^{-\\xi x}$ remains: it tends to $P_f$.", B(L), slower)
-    d.series("From H the height of that term is of order $1/\\alpha$.", alpha_h * B(H), slower, 1)
+    slope, height = busy.coefficients()
+    survives = 1 - exp(-(lam - mu_h) * x)
+    from_l = slope * x + at_slow_end(height[L]) * survives
+    from_h = at_slow_end(alpha_h * height[H]) * survives
+    d.limit("Now $e^{-\\xi x}$ remains: it tends to $P_f$.", B(L), slower, from_l)
+    d.series("From H its height is of order $1/\\alpha$.", alpha_h * B(H), slower, 1, from_h)
     return d
 
 

@@ -221,3 +221,12 @@ def bounds() -> Derivation:
         form=gap * (1 - p) * response(policy, "h") / mu_h,
     )
     return d
+
+
+@cache
+def with_work(name: str) -> Derivation:
+    d = Derivation(f"The mean under {name.upper()} in terms of the work", STABLE)
+    d.use(workload.means(WHOLE))
+    d.use(mean_response(name))
+    d.identity("The formulas conserve work.", *_conservation(name).args)
+    return d

@@ -70,13 +70,13 @@ def tidy(expr: Expr, root: Root = xi) -> Expr:
     """The expression with alpha eliminated in favour of xi or of zeta, in a form fit to read."""
     rate = alpha_at(z) if root == xi else z * L.g(z) / _little_weight(z)
     rest, fractions = cancel(unfold(expr).xreplace({root: z, alpha: rate})), []
-    if _factored(rest).count_ops() > _MOST_OPERATIONS:
+    if factored(rest).count_ops() > _MOST_OPERATIONS:
         for c in PHASES:
             if _poles(rest * c.g(z)) < _poles(rest):
                 residue = cancel(rest * c.g(z)).xreplace({z: lam - c.mu})
                 if _poles(residue) <= _poles(rest):
-                    fractions.append(_factored(residue) / c.g(z))
-    return Add(_factored(rest - Add(*fractions)), *fractions).xreplace({z: root})
+                    fractions.append(factored(residue) / c.g(z))
+    return Add(factored(rest - Add(*fractions)), *fractions).xreplace({z: root})
 
 
 def _poles(expr: Expr) -> set[Expr]:
@@ -84,7 +84,7 @@ def _poles(expr: Expr) -> set[Expr]:
     return {f for f, k in factors(expr)[1] if k < 0 and not f.is_Symbol}
 
 
-def _factored(expr: Expr) -> Expr:
+def factored(expr: Expr) -> Expr:
     """Factored, with the factors that have a meaning written as the paper writes them."""
     known = [(1 - rho) * mu_l * mu_h, weight(z), _little_weight(z), L.g(z), H.g(z)]
     known += [1 - p, mu_l - lam, mu_l - mu_h, mu_l - p * lam, mu_l + mu_h - lam]
@@ -96,6 +96,12 @@ def _factored(expr: Expr) -> Expr:
         constant *= ratio**k
         parts.append(name**k)
     return Mul(constant, *parts)
+
+
+def at_slow_end(expr: Expr) -> Expr:
+    """The value of a formula in xi at xi = lam - mu_h, which under overload is where alpha is 0."""
+    in_root = cancel(unfold(expr).xreplace({xi: z, alpha: alpha_at(z)}))
+    return factored(in_root.xreplace({z: lam - mu_h}))
 
 
 def solved(equations: Sequence[Eq], unknowns: Sequence[Expr]) -> dict[Expr, Expr]:

@@ -69,11 +69,23 @@ _W0 = Defined(
 )
 _NEXT = {
     "fcfs": _W0 + EX,
-    **{name: mu_h * _W0 / lam + _LITTLE_SHARE * SLOW_CLASS_L[name] for name in BEST},
     "ps": (1 + mu_l * mu_h * _W0 / lam) / (mu_l + mu_h - lam),
 }
 
 _OPT_L = (1 + lam * (1 - p) / L.g(zeta)) / (mu_l - p * lam)
+
+
+def _two_terms(name: str) -> Tends:
+    return Tends(T(name), slower, _CONSTANTS[name] / (eps * alpha) + _NEXT[name], 1)
+
+
+def _conserved(name: str) -> Eq:
+    return equal(T(name), mu_h * EW / lam + _LITTLE_SHARE * T(name, L))
+
+
+def _class_l_limit(name: str) -> Tends:
+    return Tends(T(name, L), slower, SLOW_CLASS_L[name])
+
 
 CLAIMS = [
     Claim(
@@ -179,14 +191,18 @@ CLAIMS = [
     Claim(
         "beyond-next-term",
         "Beyond the paper",
-        "Under overload each mean is $K/\\alpha$ plus a constant plus $O(\\alpha)$. The constant "
-        "tells LCFS, P-LCFS and OPT apart.",
-        each(
-            POLICIES,
-            limits.next_term,
-            lambda name: Tends(T(name), slower, _CONSTANTS[name] / (eps * alpha) + _NEXT[name], 1),
-            points=1,
-        ),
+        "Under overload each mean is $K/\\alpha$ plus a constant plus $o(1)$. The constant tells "
+        "LCFS, P-LCFS and OPT apart: it is that of $\\mu_H \\mathrm{E}[W]/\\lambda$ plus "
+        "$p (1 - \\mu_H/\\mu_L)$ times the limit of Lemma 4.",
+        [
+            *each(["fcfs", "ps"], limits.next_term, _two_terms, points=1),
+            Statement(
+                Tends(mu_h * EW / lam, slower, _BEST_K / (eps * alpha) + mu_h * _W0 / lam, 1),
+                proof=partial(limits.next_term, "fcfs"),
+            ),
+            *each(BEST, policies.with_work, _conserved, points=1),
+            *each(BEST, limits.overloaded, _class_l_limit, points=1),
+        ],
         given=OVERLOAD,
         record="holds/proved",
     ),
