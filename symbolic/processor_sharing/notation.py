@@ -11,7 +11,7 @@ from sympy import Eq, Symbol, log
 from symbolic.paths import Path, eps
 from symbolic.terms import Coordinate, Defined, Named, Unknown, unknown
 
-lam, mu = Named("lam", r"\lambda", nonnegative=True), Named("mu", r"\mu", nonnegative=True)
+lam, mu = Named("lam", r"\lambda", real=True), Named("mu", r"\mu", real=True)
 q0 = Named("q0", "q_0", nonnegative=True)
 x, y, s, t = (Symbol(name, nonnegative=True) for name in "xyst")
 n, case = (Symbol(name, integer=True, nonnegative=True) for name in ("n", "case"))
@@ -79,7 +79,7 @@ DRAIN_SIZE = log(1 + q0) / (mu - lam)
 REGIMES = {
     "overload": [lam > mu, CONSTANT],
     "balance": [Eq(lam, mu), q0 > 0, CONSTANT],
-    "critical load": [Eq(lam, mu), Eq(q0, 0), CONSTANT],
+    "critical load": [Eq(lam, mu), mu >= 0, Eq(q0, 0), CONSTANT],
     "draining": [lam < mu, x <= DRAIN_SIZE, CONSTANT],
     "drained": [lam < mu, x > DRAIN_SIZE, CONSTANT],
 }

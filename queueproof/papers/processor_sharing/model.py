@@ -207,6 +207,6 @@ MODEL = Model(
     quantities=[*_PUBLIC, *_FOR_CLAIMS],
     regimes=REGIMES,
     # In a user's statement lam and mu are numbers.
-    hypotheses=[N.CONSTANT],
+    hypotheses=[N.lam >= 0, N.mu >= 0, N.CONSTANT],
     notation={"d": N.drift, "rho": N.rho},
 )
