@@ -120,9 +120,11 @@ def star(regime: str) -> Derivation:
     d.identity(
         "The cubic is a quadratic plus one term.", h(x), h_star(x) + DROPPED * x**3, label="5.45"
     )
-    d.identity("The quadratic's discriminant.", LINEAR**2 - 4 * v * (D**2 * A - D * c2), RADICAND)
+    d.identity(
+        "Expand the quadratic's discriminant.", LINEAR**2 - 4 * v * (D**2 * A - D * c2), RADICAND
+    )
     d.sign("It is a sum of positive terms.", RADICAND > 0)
-    d.cite(DEFINITIONS, "Equation (5.44).", Eq(r_star, R_STAR))
+    d.cite(DEFINITIONS, "Equation (5.44) defines the approximation.", Eq(r_star, R_STAR))
     d.identity("This is a root of the quadratic.", h_star(r_star), 0)
     d.identity(
         "It is the root with the minus sign.",
@@ -152,8 +154,10 @@ def _margin_is_positive() -> Derivation:
     d = Derivation(
         "An inequality in four variables", [_l >= 0, _l < _a, _a < _h, _h < 1, x > 0, x < 1]
     )
-    d.sign("Decided by cylindrical decomposition.", _margin(_l, _a, _h, x) > 0)
-    d.sign("Likewise.", _linear(_l, _a, _h, x) < Rational(5, 2))
+    d.sign(
+        "Cylindrical decomposition shows that this margin is positive.", _margin(_l, _a, _h, x) > 0
+    )
+    d.sign("It bounds the linear part too.", _linear(_l, _a, _h, x) < Rational(5, 2))
     return d
 
 
@@ -197,9 +201,9 @@ def error_of_star(regime: str) -> Derivation:
     )
     for y in (r, lower):
         d.use(_against_a_root(), at={_R: r_star, _b: LINEAR, _c: c1, _X: RADICAND, _y: y})
-    d.sign("Hence", r_star < r, r_star >= lower)
+    d.sign("So the smaller root lies between the two.", r_star < r, r_star >= lower)
     d.sign(
-        "That is,",
+        "Divide by $r$.",
         r_star / r >= Rational(4, 5),
         r_star / r < 1,
         using=[r_star < r, r_star >= lower, r > 0],
@@ -301,13 +305,13 @@ def inflexions() -> Derivation:
     ):
         bend = steepness(steepness(curve))
         d.identity(
-            "The second derivative in $\\log x$ has one zero.",
+            rf"The {'low' if level else 'high'} form's second derivative in $\log x$ has one zero.",
             bend,
             steepness(curve) * (point - x) / (point + x),
         )
         meeting = D_left if level else D_right
         d.identity(
-            "The tangent there.",
+            f"Follow the tangent there to {level}.",
             tangent_meets(curve, level).xreplace({x: point}),
             meeting,
             label=label,
@@ -321,7 +325,7 @@ def zone() -> Derivation:
     d = Derivation("The zone of Figure 6.6", [*UNDERLOAD, *(Eq(*pair) for pair in rates.items())])
     d.use(ratio(UNDER))
     for load, value in {L: rates[lam_l], H: rates[lam_h], A: Rational(1, 2)}.items():
-        d.identity("The load.", load, value)
+        d.identity(f"The figure fixes ${load.tex}$.", load, value)
     d.sign(
         "The cubic ties $r$ to $\\Delta$, and $2.718 < e < 2.719$.",
         (D <= D_left) >> (r > Rational(4, 5)),

@@ -95,9 +95,18 @@ def split_beats_the_rest() -> Derivation:
     d.sign("The busier phase gets the higher load.", lam_h / best_h > lam_l / best_l)
     d.sign("It also gets more slack.", best_h - lam_h > best_l - lam_l)
     d.use(_slack_helps(), at=SPLIT, taking=[EN < N_fast])
-    d.use(_equal_loads(), at=BALANCED, reason="Balancing the loads.", taking=[Eq(EN, N_fast)])
-    d.use(_equal_loads(), at=CONSTANT, reason="Constant rates.", taking=[Eq(EN, N_fast)])
-    d.sign("Hence", EN_split < EN_balanced, EN_split < EN_constant)
+    d.use(
+        _equal_loads(),
+        at=BALANCED,
+        reason="Balancing makes the loads equal.",
+        taking=[Eq(EN, N_fast)],
+    )
+    d.use(_equal_loads(), at=CONSTANT, reason="So do constant rates.", taking=[Eq(EN, N_fast)])
+    d.sign(
+        "Both have the mean of the average queue, which the split beats.",
+        EN_split < EN_balanced,
+        EN_split < EN_constant,
+    )
     return d
 
 
@@ -106,7 +115,9 @@ def split_against_another() -> Derivation:
     d = Derivation("The mean under the split and under another", UNEVEN)
     d.use(means())
     formula = Eq(EN, N_fast + kappa * w)
-    d.use(means(), at=SPLIT, reason="The same formula at the paper's split.", taking=[formula])
+    d.use(
+        means(), at=SPLIT, reason="The same formula holds at the paper's split.", taking=[formula]
+    )
     return d
 
 

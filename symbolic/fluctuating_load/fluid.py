@@ -93,7 +93,8 @@ def fluid_law() -> Derivation:
     for phase in PHASES:
         tail = WET[phase] * exp(-eta * y)
         value = d.integral(
-            "Transform an exponential tail.", Integral(tail * exp(-s * y), (y, 0, oo))
+            f"Transform an exponential tail for the {phase.name} phase.",
+            Integral(tail * exp(-s * y), (y, 0, oo)),
         )
         matches = d.identity("It matches.", (1 - _transform[phase]) / s, value)
         d.cite(
@@ -108,7 +109,7 @@ def fluid_law() -> Derivation:
         WET_OVERALL * exp(-eta * y),
         label="5.52",
     )
-    d.identity("Likewise for the transform.", p_l * low + p_h * high, FLUID_TRANSFORM)
+    d.identity("Mix their transforms too.", p_l * low + p_h * high, FLUID_TRANSFORM)
     return d
 
 
@@ -117,7 +118,13 @@ def fluid_mean() -> Derivation:
     d = Derivation("The mean fluid level", OVERLOAD)
     d.use(fluid_law())
     area = Integral(WET_OVERALL * exp(-eta * y), (y, 0, oo))
-    d.cite("a mean is the integral of its tail", "Integrate the overall tail.", Eq(EY, area))
+    tail = Eq(p_l * above[LOW] + p_h * above[HIGH], area.function)
+    d.cite(
+        "a mean is the integral of its tail",
+        "Integrate the overall tail.",
+        Eq(EY, area),
+        since=[tail],
+    )
     d.integral("It is exponential.", area, WET_OVERALL / eta, label="5.57")
     return d
 

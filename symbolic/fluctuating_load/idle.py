@@ -96,7 +96,7 @@ def _cleared() -> Derivation:
     single = single_jobs(d)
     for x in PHASES:
         d.identity(
-            r"Divide by $\mu^L \mu^H$.",
+            rf"Divide the {x.name} phase's equation by $\mu^L \mu^H$.",
             F(z) * x.Pi,
             top(x),
             by=[Eq(DENOMINATOR * x.Pi, numerator(x))],
@@ -111,7 +111,9 @@ def single_transforms() -> Derivation:
     d.use(_cleared())
     d.solve("Divide by the cubic.", [Eq(F(z) * x.Pi, top(x)) for x in PHASES], [Pi_l, Pi_h])
     for x, label in zip(PHASES, ["4.17", "4.18"], strict=True):
-        d.identity("In the paper's notation.", x.Pi, top(x) / F(z), label=label)
+        d.identity(
+            f"Write the {x.name} phase's as the paper does.", x.Pi, top(x) / F(z), label=label
+        )
     return d
 
 
@@ -130,7 +132,7 @@ def idle_probabilities() -> Derivation:
     d.use(_cleared(), at={z: chi}, reason=r"The equations hold at $z = \chi$.")
     vanish = [
         d.identity(
-            "There the cubic is 0, so the numerator is too.",
+            f"There the cubic is 0, so the {x.name} phase's numerator is too.",
             substitute(top(x), {z: chi}),
             0,
             by=[substitute(Eq(F(z) * x.Pi, top(x)), {z: chi})],
@@ -138,9 +140,11 @@ def idle_probabilities() -> Derivation:
         for x in PHASES
     ]
     d.solve("Solve for the idle probabilities.", vanish, [pi0_l, pi0_h])
-    d.cite(DEFINITIONS, "Definition 4.3.", Eq(theta, THETA))
+    d.cite(DEFINITIONS, r"Definition 4.3 gives $\theta$.", Eq(theta, THETA))
     for x in PHASES:
-        d.identity("Use the cubic to remove the switching rate.", x.pi0, short_idle(x))
+        d.identity(
+            f"The cubic removes the switching rate in the {x.name} phase.", x.pi0, short_idle(x)
+        )
     d.cite("total probability", "Condition on the phase.", Eq(pi0, p_l * pi0_l + p_h * pi0_h))
     return d
 
@@ -159,9 +163,13 @@ def _means_at_z() -> Derivation:
     d.use(single_transforms())
     for x, label in zip(PHASES, ["4.37", "4.36"], strict=True):
         quotient = (1 - x.Pi) / (1 - z)
-        d.cite("Abel's theorem", "The mean is the slope at 1.", Tends(quotient, to_one, x.EN))
-        d.limit("Expand the generating function.", quotient, to_one)
-        d.identity("Limits are unique.", x.EN, mean_by_idle(x), label=label)
+        d.cite(
+            "Abel's theorem",
+            f"The {x.name} phase's mean is the slope at 1.",
+            Tends(quotient, to_one, x.EN),
+        )
+        d.limit("Expand its generating function.", quotient, to_one)
+        d.identity("The two limits are equal.", x.EN, mean_by_idle(x), label=label)
     return d
 
 
@@ -178,7 +186,7 @@ def means() -> Derivation:
     d.use(_means_at_z(), at={z: Rational(0)}, reason="The conclusions do not involve $z$.")
     d.use(idle_probabilities())
     for x in (HIGH, LOW):
-        d.identity("Put in the idle probability.", x.EN, mean_in_every_regime(x))
+        d.identity(f"Put in the {x.name} phase's idle probability.", x.EN, mean_in_every_regime(x))
     d.cite("total probability", "Condition on the phase.", Eq(EN, p_l * EN_l + p_h * EN_h))
     return d
 
@@ -195,7 +203,7 @@ def mean_response() -> Derivation:
 def named_root() -> Derivation:
     d = Derivation("The root as a quantity", SINGLE)
     d.use(loads())
-    d.cite(DEFINITIONS, "Definition 4.3.", Eq(CHI, chi))
+    d.cite(DEFINITIONS, "Definition 4.3 names the root.", Eq(CHI, chi))
     return d
 
 

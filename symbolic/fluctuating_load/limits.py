@@ -65,15 +65,27 @@ _JUMPS: list[tuple[Any, Expr]] = [(m, unfold(S(m.jump)).xreplace({T_l: 1, T_h: 1
 DRIFT = Add(*(m.source.p * m.rate * jump.diff(z).subs(z, 1) for m, jump in _JUMPS))
 
 
+#: The hypotheses of single arrivals, less stability.
+ANY_LOAD = tuple(x for x in SINGLE if x != (lam_a < mu_a))
+
+
 @cache
-def stability() -> Derivation:
-    d = Derivation("Stability and the idle probability", SINGLE)
-    d.use(idle_probabilities())
+def drift() -> Derivation:
+    d = Derivation("The mean drift", ANY_LOAD)
+    d.sign("Each phase has a positive share of time.", p_h > 0, p_h < 1)
     d.cite(
         "Neuts's mean drift criterion",
         "The chain is ergodic exactly when its level drifts down, averaged over the phases.",
     )
     d.identity("That drift has the sign of $\\rho^A - 1$.", DRIFT, mu_a * (A - 1))
+    return d
+
+
+@cache
+def stability() -> Derivation:
+    d = Derivation("Stability and the idle probability", SINGLE)
+    d.use(drift())
+    d.use(idle_probabilities())
     d.identity(
         "The idle probability differs from $1 - \\rho^A$ unless loads or service rates are equal.",
         pi0 - (1 - A),
@@ -186,7 +198,7 @@ def departures() -> Derivation:
         "A busy server completes jobs at its rate, and all arrivals depart.",
         Eq(share_h, p_h * mu_h * (1 - pi0_h) / lam_a),
     )
-    slow = d.limit("Slow switching.", share_h, slower, p_h * lam_h / lam_a)
-    fast = d.limit("Fast switching.", share_h, faster, p_h * mu_h / mu_a)
-    d.identity("Their ratio.", slow.value / fast.value, H / A)
+    slow = d.limit("Let the switching slow.", share_h, slower, p_h * lam_h / lam_a)
+    fast = d.limit("Let it quicken.", share_h, faster, p_h * mu_h / mu_a)
+    d.identity("Divide one limit by the other.", slow.value / fast.value, H / A)
     return d

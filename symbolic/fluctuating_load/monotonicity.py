@@ -127,7 +127,7 @@ def spectral_determinant() -> Derivation:
         "The blocks are the model's rates.",
         Eq(determinant, _matrix_polynomial().det()),
     )
-    d.identity("Factor.", determinant, mu_l * mu_h * (1 - x) * x**3 * F(1 / x))
+    d.identity("Factor the determinant.", determinant, mu_l * mu_h * (1 - x) * x**3 * F(1 / x))
     return d
 
 
@@ -154,7 +154,9 @@ def idle_slopes() -> Derivation:
     d.use(the_root())
     for phase in PHASES:
         d.identity(
-            "The idle probability in the paper's first form.", phase.pi0, idle_by_root(phase)
+            f"Write the {phase.name} phase's idle probability in the paper's first form.",
+            phase.pi0,
+            idle_by_root(phase),
         )
         d.identity("It is linear in $\\theta$.", phase.pi0, idle_by_theta(phase))
     d.sign(
@@ -189,7 +191,9 @@ def idle_between_limits(regime: str) -> Derivation:
     d.use(idle_slopes())
     for phase in PHASES:
         mixture = (1 - A) * omega + slow_idle(phase, regime) * (1 - omega)
-        d.identity("Write the linear function by its values at the two limits.", phase.pi0, mixture)
+        d.identity(
+            f"Write the {phase.name} phase's by its values at the two limits.", phase.pi0, mixture
+        )
     return d
 
 
@@ -197,7 +201,7 @@ def idle_between_limits(regime: str) -> Derivation:
 def ratio(regime: str) -> Derivation:
     d = Derivation(f"The ratio r, {regime}", REGIMES[regime])
     d.use(the_root())
-    d.cite(DEFINITIONS, "Definitions 4.6 and 4.7.", Eq(r, (ell - theta) / (D * ell1)))
+    d.cite(DEFINITIONS, "Definitions 4.6 and 4.7 give $r$.", Eq(r, (ell - theta) / (D * ell1)))
     d.identity("The cubic removes the switching rate.", r, R_OF_CHI)
     d.sign("It lies between 0 and 1.", r > 0, r < 1)
     d.identity("Differentiate its logarithm.", Slope(r, slower), -R_OF_CHI * Q / P)
@@ -210,12 +214,18 @@ def ratio_limits(regime: str) -> Derivation:
     d = Derivation(f"The limits of theta and r, {regime}", REGIMES[regime])
     d.use(ratio(regime))
     d.series("Expand the root for slow switching.", chi, slower, 2)
-    d.limit("Its first term gives", theta, slower, ell, label="4.25, 4.29")
-    d.limit("Its second gives", (ell - theta) / D, slower, ell1, label="4.26, 4.30")
-    d.limit("Hence", r, slower, 1)
+    d.limit(r"Its first term gives the limit of $\theta$.", theta, slower, ell, label="4.25, 4.29")
+    d.limit(
+        "Its second gives the rate of approach.",
+        (ell - theta) / D,
+        slower,
+        ell1,
+        label="4.26, 4.30",
+    )
+    d.limit("That rate is the one by which $r$ is divided.", r, slower, 1)
     d.series("Expand the root for fast switching.", chi, faster, 2)
-    d.limit("It tends to 0, so", theta, faster, 1 - A)
-    d.limit("Likewise", r, faster, 0)
+    d.limit(r"The root tends to 0, which gives the other limit of $\theta$.", theta, faster, 1 - A)
+    d.limit(r"The numerator of $r$ stays bounded while $\Delta$ grows.", r, faster, 0)
     return d
 
 
@@ -237,8 +247,9 @@ def means_by_ratio(regime: str) -> Derivation:
     d.identity(
         "The root enters the means through one number.", (1 - A) * (1 - L) * (1 - H) * w, weight
     )
-    for mixture in mixtures(weight):
-        d.identity("Put it in.", *mixture.args)
+    names = ["high phase's", "low phase's", "overall"]
+    for name, mixture in zip(names, mixtures(weight), strict=True):
+        d.identity(f"Put it into the {name} mean.", *mixture.args)
     return d
 
 
@@ -255,7 +266,7 @@ def monotone_means() -> Derivation:
         using=known,
     )
     d.identity(
-        "For the overall mean,",
+        "Differentiate the overall mean.",
         Slope(EN, slower),
         (N_slow - N_fast) * Slope(r, slower),
         using=known,

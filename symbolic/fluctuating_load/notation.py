@@ -113,6 +113,10 @@ class Phase:
     def other(self) -> Phase:
         return HIGH if self is LOW else LOW
 
+    @property
+    def name(self) -> str:
+        return "low" if self is LOW else "high"
+
 
 LOW = Phase(lam_l, mu_l, alpha_l, p_l, L, b_l, T_l, B_l, S_l, Pi_l, pi0_l, EN_l, pmf_l, tail_l)
 HIGH = Phase(lam_h, mu_h, alpha_h, p_h, H, b_h, T_h, B_h, S_h, Pi_h, pi0_h, EN_h, pmf_h, tail_h)

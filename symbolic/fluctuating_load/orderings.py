@@ -71,13 +71,16 @@ def reciprocal_roots() -> Derivation:
     d = Derivation("The three roots", ORDERED)
     d.use(ordered_loads())
     d.use(idle_probabilities())
-    for t, elsewhere in ((y, x), (x, k), (k, x)):
-        d.root("The reversed cubic changes sign here.", t, elsewhere=elsewhere.interval)
+    d.root("The reversed cubic changes sign below the mean load.", y, elsewhere=x.interval)
+    d.root("It changes sign again before 1.", x, elsewhere=k.interval)
+    d.root("Its third root lies above 1.", k, elsewhere=x.interval)
     d.sign("Its signs at the two loads narrow this down.", y >= 0, y <= L, x < H, k > H)
     d.is_root("The largest is the reciprocal of $\\chi$.", chi, 1 / k)
     for phase in PHASES:
         d.identity(
-            "By Vieta's formulas,", phase.pi0, (1 - x) * (1 - y) / (1 - phase.other.load / k)
+            f"Vieta's formulas give the {phase.name} phase's idle probability.",
+            phase.pi0,
+            (1 - x) * (1 - y) / (1 - phase.other.load / k),
         )
     return d
 
@@ -88,28 +91,42 @@ def factored_transforms() -> Derivation:
     d.use(single_transforms())
     d.use(reciprocal_roots())
     for phase in PHASES:
-        d.identity("Cancel the common root.", phase.Pi, factored(phase))
+        d.identity(f"Cancel the common root in the {phase.name} phase.", phase.Pi, factored(phase))
+    return d
+
+
+@cache
+def _laws_at_z() -> Derivation:
+    d = Derivation("The generating functions of the tails", [*ORDERED, *INSIDE, Ne(F(z), 0)])
+    d.use(factored_transforms())
+    for phase in PHASES:
+        top, bottom = 1 + (1 - phase.pi0 - x - y) * z, (1 - x * z) * (1 - y * z)
+        of_tails = d.identity(
+            f"Pass to the generating function of the {phase.name} phase's tails.",
+            (1 - z * phase.Pi) / (1 - z),
+            top / bottom,
+        )
+        series = coefficient(top, bottom, z, n)
+        d.cite(
+            "uniqueness of power series",
+            "The tails are its coefficients.",
+            Eq(phase.tail, series),
+            since=[of_tails],
+        )
+        d.coefficients("Split it into partial fractions.", series, tail_formula(phase).rhs)
     return d
 
 
 @cache
 def laws() -> Derivation:
     d = Derivation("Two geometric terms", ORDERED)
-    d.use(factored_transforms(), at={z: Rational(0)})
-    for phase in PHASES:
-        # The tails have the generating function (1 - z Pi(z))/(1 - z).
-        bottom = (1 - x * z) * (1 - y * z)
-        top = 1 + (1 - phase.pi0 - x - y) * z
-        d.identity(
-            "Pass to the generating function of the tails.",
-            bottom - z * phase.pi0 * (1 - phase.other.load * z / k),
-            (1 - z) * top,
-        )
-        series = coefficient(top, bottom, z, n)
-        d.cite(
-            "uniqueness of power series", "The tails are its coefficients.", Eq(phase.tail, series)
-        )
-        d.coefficients("Partial fractions.", series, tail_formula(phase).rhs)
+    d.use(reciprocal_roots())
+    d.use(
+        _laws_at_z(),
+        at={z: Rational(0)},
+        reason="The conclusions do not involve $z$.",
+        taking=list(map(tail_formula, PHASES)),
+    )
     return d
 
 
@@ -120,7 +137,9 @@ def probabilities() -> Derivation:
     d.use(laws(), at={n: n + 1}, taking=list(map(tail_formula, PHASES)))
     for phase in PHASES:
         step = Eq(phase.pmf, phase.tail - phase.tail(n + 1))
-        d.cite("additivity", "A probability is a difference of tails.", step)
+        d.cite(
+            "additivity", f"A probability of the {phase.name} phase is a difference of tails.", step
+        )
     d.cite(
         "total probability", "Condition on the phase.", Eq(pmf, sum(x.p * x.pmf for x in PHASES))
     )
@@ -132,7 +151,7 @@ def dominance() -> Derivation:
     d = Derivation("The high phase dominates", ORDERED)
     d.use(laws())
     between = d.sign("The larger root has the larger powers.", x**n >= y**n, x**n >= A**n)
-    d.identity("Vieta's formula for the product of the roots.", x * y * k, L * H)
+    d.identity("Vieta's formula gives the product of the roots.", x * y * k, L * H)
     d.sign("The low phase is idle more often.", pi0_l > pi0_h)
     d.sign(
         "So its tail is the lighter.",
@@ -158,12 +177,25 @@ def papers_roots() -> Derivation:
     d = Derivation("The roots a and b", ARRIVALS_IN_BOTH)
     d.use(reciprocal_roots())
     d.sign("With arrivals in the low phase the smallest root is positive.", y > 0, y < L)
-    d.root("The cubic changes sign here.", a, elsewhere=(0, 1))
-    d.root("And here.", b, elsewhere=(0, 1))
-    d.is_root("It is a reciprocal.", a, 1 / x)
-    d.is_root("So is this.", b, 1 / y)
-    d.sign("The order of the roots.", a > 1, a > 1 / H, a < 1 / A, 1 / A < 1 / L, 1 / L < b)
-    d.sign("The zeros of the numerators.", a < gamma, gamma < b, b < delta, label="7.64")
+    d.root(r"The cubic changes sign between 1 and $1/\rho^A$.", a, elsewhere=(0, 1))
+    d.root("It changes sign again beyond that.", b, elsewhere=(0, 1))
+    d.is_root("The first root is the reciprocal of $x$.", a, 1 / x)
+    d.is_root("The second is that of $y$.", b, 1 / y)
+    d.sign(
+        "The roots interlace with the reciprocal loads.",
+        a > 1,
+        a > 1 / H,
+        a < 1 / A,
+        1 / A < 1 / L,
+        1 / L < b,
+    )
+    d.sign(
+        "They interlace with the zeros of the numerators too.",
+        a < gamma,
+        gamma < b,
+        b < delta,
+        label="7.64",
+    )
     return d
 
 
@@ -174,7 +206,12 @@ def papers_transforms() -> Derivation:
     d.use(papers_roots())
     for phase, zero, label in ((HIGH, delta, "7.62"), (LOW, gamma, "7.63")):
         form = phase.pi0 / phase.load * (zero - z) / ((z - a) * (z - b))
-        d.identity("Write it with the roots themselves.", phase.Pi, form, label=label)
+        d.identity(
+            f"Write the {phase.name} phase's with the roots themselves.",
+            phase.Pi,
+            form,
+            label=label,
+        )
     return d
 
 
@@ -197,7 +234,7 @@ def high_phase_ratios() -> Derivation:
     d.identity("That is the paper's form.", PMF_H, pmf_h, label="7.65")
     d.sign("It is positive.", pmf_h > 0)
     for step in (1, 2):
-        d.instance("Move along.", now, {n: n + step})
+        d.instance(f"The same holds at $n + {step}$.", now, {n: n + step})
     d.sign(
         "The ratios fall.",
         pmf_h(n + 2) / pmf_h(n + 1) < pmf_h(n + 1) / pmf_h,
@@ -219,25 +256,32 @@ def low_phase_tail() -> Derivation:
     d = Derivation("The low phase's tail", ARRIVALS_IN_BOTH)
     d.use(laws())
     d.use(papers_roots())
-    d.identity("Normalisation.", pi0_l / L, (a - 1) * (b - 1) / (gamma - 1), label="7.66")
-    d.identity("The tail in the paper's form.", tail_l, c / a**n + (1 - c) / b**n)
+    d.identity(
+        "The generating function is 1 at 1.",
+        pi0_l / L,
+        (a - 1) * (b - 1) / (gamma - 1),
+        label="7.66",
+    )
+    d.identity("Write the tail in the paper's form.", tail_l, c / a**n + (1 - c) / b**n)
     d.sign("Both weights are positive.", c > 0, c < 1)
     return d
 
 
-_c, _q = symbols("c q")
+CONSTANT, BASE = symbols("c q")
 
 
 @cache
-def _small_powers() -> Derivation:
-    given = [_c > 0, _q > 0, _q < 1]
+def small_powers() -> Derivation:
+    given = [CONSTANT > 0, BASE > 0, BASE < 1]
     d = Derivation("When a power falls below a constant", given)
     d.cite(
-        "the logarithm is increasing", "Take logarithms.", (n * log(_q) < log(_c)) >> (_q**n < _c)
+        "the logarithm is increasing",
+        "Take logarithms.",
+        (n * log(BASE) < log(CONSTANT)) >> (BASE**n < CONSTANT),
     )
     d.sign(
         "The logarithm of the base is negative.",
-        (n >= floor(log(_c) / log(_q)) + 1) >> (_q**n < _c),
+        (n >= floor(log(CONSTANT) / log(BASE)) + 1) >> (BASE**n < CONSTANT),
     )
     return d
 
@@ -248,15 +292,15 @@ def low_phase_is_not_dominated() -> Derivation:
         "The average queue does not dominate the low phase", [*ARRIVALS_IN_BOTH, n >= THRESHOLD]
     )
     d.use(low_phase_tail())
-    d.use(_small_powers(), at={_c: c, _q: a * A})
-    d.sign("Past the threshold,", (a * A) ** n < c)
+    d.use(small_powers(), at={CONSTANT: c, BASE: a * A})
+    d.sign("Past the threshold the power is below $c$.", (a * A) ** n < c)
     first = d.sign(
         "So the first term alone exceeds the average queue's tail.",
         c / a**n > A**n,
         form=(c - (a * A) ** n) / a**n,
     )
     second = d.sign("The second is positive.", tail_l > c / a**n, form=(1 - c) / b**n)
-    d.sign("Hence", tail_l > A**n, using=[first, second])
+    d.sign("So the whole tail exceeds it.", tail_l > A**n, using=[first, second])
     return d
 
 
@@ -266,7 +310,7 @@ def conjecture() -> Derivation:
     d.use(idle_slopes(), taking=[Slope(pi0_h, slower) > 0])
     d.use(dominance())
     d.use(laws(), at={n: n + 1}, taking=[tail_formula(HIGH)])
-    X, Y = d.let("Name the larger decay rate.", "X", x), d.let("And the smaller.", "Y", y)
+    X, Y = d.let("Name the larger decay rate.", "X", x), d.let("Name the smaller too.", "Y", y)
     q = 1 - pi0_h
     d.sign("Both roots are simple.", x.polynomial_slope(x) > 0, y.polynomial_slope(y) < 0)
     moving = d.sign(
@@ -284,7 +328,9 @@ def conjecture() -> Derivation:
         n,
         using=[step, *moving, *order],
     )
-    d.sign("That is,", rises(tail_h, slower, strictly=False))
+    d.sign(
+        "So every tail rises, or stays, as switching slows.", rises(tail_h, slower, strictly=False)
+    )
     return d
 
 
@@ -295,8 +341,8 @@ TENTH = {alpha_l: alpha_l / 10, alpha_h: alpha_h / 10}
 def low_phase_at_two_speeds() -> Derivation:
     d = Derivation("The low phase's tail at two speeds", ORDERED)
     for level in (1, 6):
-        d.use(laws(), at={n: level}, reason=f"The tail at {level}.")
-        d.use(laws(), at={n: level} | TENTH, reason="The same with switching ten times slower.")
+        d.use(laws(), at={n: level}, reason=f"Take the tail at {level}.")
+        d.use(laws(), at={n: level} | TENTH, reason="Take it with switching ten times slower.")
     return d
 
 

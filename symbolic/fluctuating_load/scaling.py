@@ -98,7 +98,9 @@ def log_of_a_sum() -> Derivation:
         f / (f + g) * (df / f) + g / (f + g) * (dg / g),
     )
     d.sign("So it is at most the larger.", (df + dg) / (f + g) <= Max(df / f, dg / g))
-    d.sign("Likewise in size.", Abs((df + dg) / (f + g)) <= Max(Abs(df / f), Abs(dg / g)))
+    d.sign(
+        "The same holds of the sizes.", Abs((df + dg) / (f + g)) <= Max(Abs(df / f), Abs(dg / g))
+    )
     return d
 
 
@@ -139,7 +141,7 @@ def elasticity(regime: str) -> Derivation:
         "So the elasticity is at most 1 in size.", Abs(Slope(EN, slower) / EN) <= 1, using=bounds
     )
     d.sign(
-        "Equivalently,",
+        r"Equivalently, the mean changes no faster than $\Delta$ or $1/\Delta$.",
         falls(D * EN, slower, strictly=False),
         rises(EN / D, slower, strictly=False),
         using=bounds,
@@ -154,8 +156,10 @@ def three_systems() -> Derivation:
     d.sign("There are arrivals.", lam_a > 0)
     d.use(mean_response())
     formulas = [Eq(EN, N_fast + kappa * w), Eq(ET, EN / lam_a)]
-    d.use(mean_response(), at=HALVED, reason="System B.", taking=formulas)
-    d.use(mean_response(), at=DOUBLED, reason="System C.", taking=formulas)
+    d.use(
+        mean_response(), at=HALVED, reason="System B halves the switching rates.", taking=formulas
+    )
+    d.use(mean_response(), at=DOUBLED, reason="System C doubles the others.", taking=formulas)
     d.identity("Both halve $\\Delta$ and keep the loads.", EN_C, EN_B)
     d.identity("C has twice the arrivals.", ET_C, ET_B / 2)
     return d
@@ -189,10 +193,20 @@ def doubling(case: str) -> Derivation:
     ]
     little = [Eq(ET, EN / lam_a), Eq(ET_C, EN_C / (2 * lam_a)), Eq(EN_C, EN_B), EN > 0]
     d.sign("Response times are positive.", ET > 0, using=little)
-    quotient = d.identity("By Little's law,", ET_C, ET * EN_B / (2 * EN), using=little)
+    quotient = d.identity(
+        "Little's law turns the means into response times.",
+        ET_C,
+        ET * EN_B / (2 * EN),
+        using=little,
+    )
     least = Rational(1, 4) if case == "high" else half
     known += [quotient, ET > 0]
-    d.sign("Hence", ET_C / ET >= least, ET_C / ET <= 2 * least, using=known)
+    d.sign(
+        "The two bounds on the mean carry over.",
+        ET_C / ET >= least,
+        ET_C / ET <= 2 * least,
+        using=known,
+    )
     return d
 
 

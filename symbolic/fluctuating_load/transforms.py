@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from functools import cache
 from typing import Any
 
@@ -98,7 +97,7 @@ def phase_equations() -> Derivation:
     )
     for x, flow, label in zip(PHASES, flows, ["3.9", "3.10"], strict=True):
         d.identity(
-            r"Divide by the phase's share of time, using $p^L \alpha^L = p^H \alpha^H$.",
+            rf"Divide by the {x.name} phase's share of time, using $p^L \alpha^L = p^H \alpha^H$.",
             one_phase_denominator(x) * x.Pi,
             x.alpha * z * x.other.Pi - x.mu * (1 - z) * x.pi0,
             by=[flow],
@@ -113,9 +112,8 @@ def phase_equation(x: Phase) -> Eq:
 
 @cache
 def each_from_the_other(x: Phase) -> Derivation:
-    name = "low" if x is LOW else "high"
     given = [*STABLE, *INSIDE, Ne(one_phase_denominator(x), 0)]
-    d = Derivation(f"The {name} phase's transform from the other's", given)
+    d = Derivation(f"The {x.name} phase's transform from the other's", given)
     d.use(phase_equations())
     d.solve("Solve one balance equation for its own transform.", [phase_equation(x)], [x.Pi])
     return d
@@ -173,7 +171,8 @@ def cleared_transforms() -> Derivation:
     d.use(work_balance())
     for x in PHASES:
         d.identity(
-            "Eliminate the other phase's transform, cancel $1 - z$, and use the balance of work.",
+            f"Eliminate the {x.other.name} phase's transform, cancel $1 - z$, and use the balance "
+            "of work.",
             DENOMINATOR * x.Pi,
             numerator(x),
             by=[*map(phase_equation, PHASES), WORK],
@@ -189,29 +188,32 @@ def transforms() -> Derivation:
     equations = [Eq(DENOMINATOR * x.Pi, numerator(x)) for x in PHASES]
     d.solve("Divide by the common denominator.", equations, [Pi_l, Pi_h], label="3.8")
     for x in PHASES:
-        d.identity("In the paper's notation.", x.Pi, numerator(x) / DENOMINATOR, label="3.8")
+        d.identity(
+            f"Write the {x.name} phase's as the paper does.",
+            x.Pi,
+            numerator(x) / DENOMINATOR,
+            label="3.8",
+        )
     return d
 
 
 ONE_PHASE = (lam_l >= 0, mu_l > 0, alpha_l > 0)
 
 
+def _after_one_phase(x: Phase, final: Expr, idle: Expr, initial: Expr) -> Eq:
+    """The forward equations of a phase, averaged over its length and summed against z^(n + 1)."""
+    leaving, entering = balance(moves_in(x), x, z, lambda *_: final, lambda *_: idle).args
+    return _cleared(Eq(leaving, entering + x.alpha * initial))
+
+
 @cache
 def _one_phase_balance() -> Derivation:
     d = Derivation("The resolvent of one phase", [*ONE_PHASE, z >= 0, z <= 1])
-
-    def only(term: Expr) -> Any:
-        def value(*state: Hashable) -> Expr:
-            return term
-
-        return value
-
-    leaving, entering = balance(moves_in(LOW), LOW, z, only(Pi_alpha), only(pi_alpha)).args
     forward = d.cite(
         "Kolmogorov's forward equations",
         r"Averaged over an exponential time of rate $\alpha^L$, the forward equations are those of "
         r"balance, with the initial law as a source of rate $\alpha^L$.",
-        _cleared(Eq(leaving, entering + alpha_l * z**start)),
+        _after_one_phase(LOW, Pi_alpha, pi_alpha, z**start),
     )
     d.identity(
         "Collect the transform.",
@@ -262,15 +264,29 @@ def one_phase_transform() -> Derivation:
 def phase_ends() -> Derivation:
     d = Derivation("The law at the end of a phase", [*STABLE, *INSIDE])
     d.sign("Each phase has a positive share of time.", p_h > 0, p_h < 1)
+    as_ends = {x.Pi: ends[x] for x in PHASES} | {x.pi0: ends[x](0) for x in PHASES}
+    balanced = []
     for x in PHASES:
-        [switch] = [move for move in MOVES if (move.source, move.target) == (x, x.other)]
-        seen = d.cite(
-            "the law of a chain just before a transition",
-            "A transition finds each state in proportion to its probability times the "
-            "transition's rate there, and the rate of a switch does not depend on the level.",
-            Eq(ends[x] * switch.rate * x.p, switch.rate * x.p * x.Pi),
+        forward = d.cite(
+            "Kolmogorov's forward equations",
+            f"A {x.name} phase starts from the law at the end of a {x.other.name} one, and runs "
+            "for an exponential time.",
+            _after_one_phase(x, ends[x], ends[x](0), ends[x.other]),
         )
-        d.solve("The rate cancels.", [seen], [ends[x]])
+        balanced.append(
+            d.identity(
+                f"Weighted by the shares of time, the laws at the ends balance the {x.name} "
+                r"phase's states, since $p^L \alpha^L = p^H \alpha^H$.",
+                *balance_of(x).xreplace(as_ends).args,
+                by=[forward],
+            )
+        )
+    d.cite(
+        "uniqueness of the stationary law",
+        "A stable chain has only one law that solves its balance equations.",
+        *(Eq(ends[x], x.Pi) for x in PHASES),
+        since=balanced,
+    )
     d.cite(
         "total probability", "Condition on the phase.", Eq(Pi, p_l * Pi_l + p_h * Pi_h), label="3.2"
     )
@@ -293,7 +309,9 @@ def without_batches() -> Derivation:
     d.use(transforms())
     for x, label in zip(PHASES, ["3.14", "3.15"], strict=True):
         top = numerator(x).xreplace({x.other.S: x.other.mu - x.other.lam * z})
-        d.identity("Put that in.", x.Pi, top / bottom, label=label)
+        d.identity(
+            f"Put that into the {x.name} phase's transform.", x.Pi, top / bottom, label=label
+        )
     return d
 
 

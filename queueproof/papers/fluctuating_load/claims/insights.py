@@ -131,6 +131,7 @@ _SCALING = [
                 equal(EN_C, EN_B),
                 *_doubling("high", [H < 1, s_l <= s_h], ET_C / ET <= _HALF),
                 _in_slow_overload(Tends(EN_C / EN, slower, 2)),
+                _in_slow_overload(Tends(ET_C / ET, slower, 1)),
             ],
             "The conclusions about response times stand.",
         ),

@@ -337,7 +337,8 @@ CLAIMS = [
             equal(2 * c1**2 * (1 - r) / (r * (f(r) + sqrt(f(r) ** 2 - g(r)))), D),
             rises(r, slower),
             And(r > 0, r < 1),
-        ),
+        )
+        + in_both(approximations.cubic_for_r, Tends(r, slower, 1), Tends(r, faster, 0), points=1),
         given=ORDERED,
         uses=["eq-4.26", "eq-4.31"],
         reconstructed=True,

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import And, Max, Ne, floor, log
+from sympy import And, Eq, Max, Ne, floor, log
 
 from queueproof.checking.claims import Claim, Proof, Statement, equal
 from queueproof.checking.draws import between, integers
 from queueproof.papers.fluctuating_load.claims.common import ANY_N, ANY_Z, point
+from symbolic.fluctuating_load import on_off
 from symbolic.fluctuating_load import orderings as derived
 from symbolic.fluctuating_load.notation import (
     ORDERED,
@@ -18,6 +19,7 @@ from symbolic.fluctuating_load.notation import (
     L,
     Pi_h,
     Pi_l,
+    lam_l,
     n,
     pi0_h,
     pi0_l,
@@ -62,9 +64,9 @@ CLAIMS = [
     Claim(
         "lem-7.1",
         "Lemma 7.1",
-        r"An M/M/1 queue of load $\rho$ decreases stochastically in time if and only if its "
-        r"initial "
-        r"law has $P(j) \ge \rho P(j - 1)$ for all $j$; reversed, it increases.",
+        r"An M/M/1 queue of load $\rho$ decreases stochastically in time, towards its stationary "
+        r"law, if and only if its initial law has $P(j) \ge \rho P(j - 1)$ for all $j \ge 1$. "
+        "With the inequalities reversed, it increases.",
         [
             Statement(
                 And(transient_tail >= _LATER, _LATER >= rho**n), given=[ratio >= rho], points=1
@@ -81,7 +83,9 @@ CLAIMS = [
         },
         proof=derived.one_step_of_uniformisation,
         gap="the lemma is about every initial law. The algebra of one uniformised step is checked, "
-        "but not the passage to continuous time; the numbers are for geometric initial laws.",
+        "but not the induction over steps, which assumes all levels at once, nor the passage to "
+        "continuous time. The numbers are for geometric initial laws. Theorems 7.2 and 7.3 are "
+        "proved without this lemma.",
         record="holds/numeric",
     ),
     Claim(
@@ -103,6 +107,7 @@ CLAIMS = [
             ),
         ],
         given=ORDERED,
+        reading=r"$\lambda^L > 0$, since otherwise the cubic is a quadratic and has no root $b$.",
         uses=["eq-4.17"],
         reconstructed=True,
         record="holds/proved",
@@ -125,6 +130,8 @@ CLAIMS = [
         ],
         given=ORDERED,
         over={n: integers(0, 12)},
+        reading=r"the two terms need $\lambda^L > 0$, or the root $b$ is infinite. The dominance "
+        "does not.",
         uses=["lem-7.1", "eq-7.62"],
         reconstructed=True,
         record="holds/proved",
@@ -146,7 +153,14 @@ CLAIMS = [
                 tail_l > A**n,
                 given=[n >= floor(log(c) / log(a * A)) + 1],
             ),
+            Statement(
+                tail_l > A**n,
+                given=[Eq(lam_l, 0), n >= 1, n >= on_off.THRESHOLD],
+                proof=on_off.off_phase_is_not_dominated,
+            ),
         ],
+        reading=r"the formulas in $b$ need $\lambda^L > 0$, or $b$ is infinite. The two "
+        "comparisons do not.",
         given=ORDERED,
         over=ANY_N,
         uses=["lem-7.1", "thm-7.2"],

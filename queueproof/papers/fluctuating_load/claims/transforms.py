@@ -9,16 +9,16 @@ from sympy import Eq, Equivalent, Ne, oo
 from queueproof.checking.claims import Claim, Statement, equal
 from queueproof.checking.draws import integers
 from queueproof.papers.fluctuating_load.claims.common import ANY_Z, figure, point
-from symbolic.fluctuating_load import idle, limits, monotonicity, transforms
+from symbolic.fluctuating_load import idle, limits, monotonicity, on_off, transforms
 from symbolic.fluctuating_load.limits import CRITERION, DRIFT, much_slower, share_h
 from symbolic.fluctuating_load.notation import (
     EN,
     HIGH,
     LOW,
     ORDERED,
+    OVERLOAD,
     PHASES,
     RATES,
-    SINGLE,
     STABLE,
     UNDERLOAD,
     A,
@@ -54,6 +54,8 @@ from symbolic.fluctuating_load.notation import (
 from symbolic.fluctuating_load.transforms import INSIDE, Pi_alpha, ends, pi_alpha, start, xi
 from symbolic.paths import Tends, falls, rises
 
+_with_breakdowns = partial(Statement, given=on_off.BREAKDOWNS, proof=on_off.breakdowns)
+
 _SECTION_2 = [
     Claim(
         "thm-2.2",
@@ -62,7 +64,7 @@ _SECTION_2 = [
         r"$s^L$ is smaller than, equal to or larger than $s^H$.",
         [
             *(
-                Statement(that, given=[H < 1, *case], proof=limits.slack_criterion)
+                Statement(that, given=[*UNDERLOAD, *case], proof=limits.slack_criterion)
                 for that, *case in [
                     (N_slow < N_fast, s_l < s_h),
                     (N_slow > N_fast, s_l > s_h),
@@ -70,13 +72,16 @@ _SECTION_2 = [
                     (Equivalent(N_slow < N_fast, CRITERION < 0),),
                 ]
             ),
-            Statement(Tends(EN, slower, oo), given=[H > 1], proof=limits.slow_overload),
+            Statement(Tends(EN, slower, oo), given=OVERLOAD, proof=limits.slow_overload),
             Statement(
-                Tends(EN, much_slower, oo), given=[Eq(lam_h, mu_h)], proof=limits.slow_critical
+                Tends(EN, much_slower, oo), given=limits.CRITICAL, proof=limits.slow_critical
             ),
-            Statement(s_l > s_h, given=[H >= 1], proof=idle.ordered_loads),
+            Statement(s_l > s_h, given=[*ORDERED, H >= 1], proof=idle.ordered_loads),
+            _with_breakdowns(Tends(EN, slower, oo)),
+            _with_breakdowns(s_l > s_h),
         ],
-        given=ORDERED,
+        reading=r"the loads differ, and a high phase without service has arrivals. If "
+        r"$\rho^H \ge 1$, the slow mean is infinite and $s^L > s^H$.",
         uses=["sec-2-limits"],
         reconstructed=True,
         record="holds/proved",
@@ -102,10 +107,10 @@ _SECTION_2 = [
         "Fast switching gives one M/M/1 queue at the mean load. Without overload, slow switching "
         "gives a mixture of two.",
         [
-            Statement(Tends(EN, faster, N_fast), proof=limits.fast_switching),
-            Statement(Tends(EN, slower, N_slow), given=[H < 1], proof=limits.slow_switching),
+            Statement(Tends(EN, faster, N_fast), given=ORDERED, proof=limits.fast_switching),
+            _with_breakdowns(Tends(EN, faster, N_fast)),
+            Statement(Tends(EN, slower, N_slow), given=UNDERLOAD, proof=limits.slow_switching),
         ],
-        given=ORDERED,
         reconstructed=True,
         record="holds/proved",
     ),
@@ -115,10 +120,15 @@ _SECTION_2 = [
         r"The queue is stable if $\rho^A < 1$, but $\rho^A$ is in general not the fraction of time "
         "that the server is busy.",
         [
-            equal(DRIFT, mu_a * (A - 1)),
-            Statement(Ne(A, 1 - pi0), exists=True, also=[point("1/5", "12/5", 1, 4, 1, 1)]),
+            Statement(equal(DRIFT, mu_a * (A - 1)), proof=limits.drift),
+            Statement(
+                Ne(A, 1 - pi0),
+                given=[lam_a < mu_a],
+                exists=True,
+                also=[point("1/5", "12/5", 1, 4, 1, 1)],
+            ),
         ],
-        given=SINGLE,
+        given=limits.ANY_LOAD,
         proof=limits.stability,
         reading=r"the mean drift of the level, whose sign decides stability, is "
         r"$\mu^A (\rho^A - 1)$.",
