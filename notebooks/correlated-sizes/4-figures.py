@@ -7,7 +7,8 @@
 # How fast do the seven policies reach their limits as the switching rate $\alpha$ falls? The paper
 # simulates PS, LAS and ROS. Here PS is exact and LAS is a quadrature, so only ROS is simulated. We
 # run ROS and FCFS on the same jobs and multiply their ratio by the exact mean of FCFS, which removes
-# most of the noise. Simulated values are drawn as dots.
+# most of the noise. Simulated values are drawn as dots; the runs are short, so the dots at the
+# smallest $\alpha$ are rough.
 
 # %%
 from fractions import Fraction
@@ -56,9 +57,9 @@ def mean(rates, policy, alpha, job_class):
 
 
 def curves(axis, rates, powers, job_class="all", scaled=False):
-    """Each policy at alpha = 10^power. The costly ones skip every other value."""
+    """Each policy at alpha = 10^power. The simulation skips every other value."""
     for policy, label in NAMES.items():
-        chosen = powers[::2] if policy in ("ros", "las") else powers
+        chosen = powers[::2] if policy == "ros" else powers
         alphas = np.array([Fraction(f"{10**power:.3g}") for power in chosen])
         means = np.array([mean(rates, policy, alpha, job_class) for alpha in alphas])
         x, y = (1 / (1 + alphas), means * alphas / (1 + alphas)) if scaled else (alphas, means)
@@ -149,7 +150,11 @@ if TRACE is None:
     jobs = {"arrival": np.append(0, np.cumsum(gaps[:-1])).round(4), "size": sizes.round(4)}
 else:
     jobs = TRACE
-qp.simulate(jobs, load=0.7, plot=True, jobs=1)
+result = qp.simulate(jobs, load=0.7, plot=True, jobs=1)
+result
+
+# %%
+result.figure
 
 # %% [markdown]
 # Shuffling the sizes keeps their law and removes their correlation. The gap between FCFS and LCFS
