@@ -20,7 +20,7 @@ from numeric_checks import fluctuating_load as oracle
 from numeric_checks.methods.precision import working_digits
 from queueproof.reports.notebook import show, table, verdicts
 from symbolic.algebra import factor
-from symbolic.fluctuating_load import orderings, scaling
+from symbolic.fluctuating_load import orderings, scaling, transient
 from symbolic.fluctuating_load.notation import D, F, H, L
 
 
@@ -155,7 +155,7 @@ table(["", r"$\mu^L$", r"$\mu^H$", r"$\mathrm{E}[N]$"], rows, 6)
 # the passage to continuous time, so this lemma's evidence is only numeric.
 
 # %%
-orderings.one_step_of_uniformisation()
+transient.one_step_of_uniformisation()
 
 # %%
 with working_digits(20):

@@ -35,7 +35,7 @@ from symbolic.fluctuating_load.notation import (
 from symbolic.fluctuating_load.transforms import INSIDE
 from symbolic.paths import Path, Slope, eps, rises
 from symbolic.proof import Derivation
-from symbolic.terms import Defined, Named, coefficient, root, unknown
+from symbolic.terms import Defined, coefficient, root
 
 # The reciprocals of the cubic's roots. Unlike b they stay finite when lam_l is 0.
 _t = Symbol("t")
@@ -146,11 +146,29 @@ def probabilities() -> Derivation:
     return d
 
 
+_X, _Y = symbols("X Y")
+
+
+@cache
+def _larger_powers() -> Derivation:
+    d = Derivation("The larger base has the larger powers", [_Y >= 0, _X > _Y])
+    d.sign("Powers keep the order of bases that are not negative.", _X**n >= _Y**n)
+    return d
+
+
 @cache
 def dominance() -> Derivation:
     d = Derivation("The high phase dominates", ORDERED)
     d.use(laws())
-    between = d.sign("The larger root has the larger powers.", x**n >= y**n, x**n >= A**n)
+    between = []
+    for name, smaller in (("the smaller root", y), ("the mean load", A)):
+        between.append(x**n >= smaller**n)
+        d.use(
+            _larger_powers(),
+            at={_X: x, _Y: smaller},
+            reason=f"The powers of $x$ are at least those of {name}.",
+            taking=[_X**n >= _Y**n],
+        )
     d.identity("Vieta's formula gives the product of the roots.", x * y * k, L * H)
     d.sign("The low phase is idle more often.", pi0_l > pi0_h)
     d.sign(
@@ -231,7 +249,6 @@ def high_phase_ratios() -> Derivation:
     now = d.identity(
         "So it is a difference of two geometric terms.", pmf_h, first * x**n - second * y**n
     )
-    d.identity("That is the paper's form.", PMF_H, pmf_h, label="7.65")
     d.sign("It is positive.", pmf_h > 0)
     for step in (1, 2):
         d.instance(f"The same holds at $n + {step}$.", now, {n: n + step})
@@ -245,6 +262,7 @@ def high_phase_ratios() -> Derivation:
     )
     excess = (x - y) * (y / x) ** n * second / (first - second * (y / x) ** n)
     d.squeeze("The excess shrinks geometrically.", gap.lhs, far, 1 / a, excess)
+    d.identity("Write the law in the paper's form.", pmf_h, PMF_H, label="7.65")
     return d
 
 
@@ -343,37 +361,4 @@ def low_phase_at_two_speeds() -> Derivation:
     for level in (1, 6):
         d.use(laws(), at={n: level}, reason=f"Take the tail at {level}.")
         d.use(laws(), at={n: level} | TENTH, reason="Take it with switching ten times slower.")
-    return d
-
-
-rho, ratio, time, later = (Symbol(name, positive=True) for name in ("rho", "start", "t", "s"))
-transient_tail = unknown("mm1_tail_after", r"P(X(<t>) \ge <n>)", [], rho, ratio, n, time)
-
-
-@cache
-def one_step_of_uniformisation() -> Derivation:
-    p = [
-        Named(f"p{i}", tex, nonnegative=True)
-        for i, tex in enumerate(["p_{j-2}", "p_{j-1}", "p_{j}", "p_{j+1}"])
-    ]
-    up, down = rho / (1 + rho), 1 / (1 + rho)
-    d = Derivation("One step of the uniformised queue")
-    gain = up * p[1] - down * p[2]
-    d.sign(
-        "A step changes the tail at $j$ by what crosses the cut, and that is not positive exactly "
-        "under the lemma's condition.",
-        (gain <= 0) >> (p[2] >= rho * p[1]),
-        (p[2] >= rho * p[1]) >> (gain <= 0),
-    )
-    d.identity(
-        "For $j > 1$ the margin after a step is a mixture of margins before it, so it keeps its "
-        "sign.",
-        up * p[1] + down * p[3] - rho * (up * p[0] + down * p[2]),
-        up * (p[1] - rho * p[0]) + down * (p[3] - rho * p[2]),
-    )
-    d.identity(
-        "For $j = 1$ only one margin enters.",
-        up * p[1] + down * p[3] - rho * down * (p[1] + p[2]),
-        down * (p[3] - rho * p[2]),
-    )
     return d

@@ -34,6 +34,7 @@ from symbolic.fluctuating_load.notation import (
     alpha_h,
     alpha_l,
     c1,
+    chi,
     ell,
     ell1,
     lam_a,
@@ -175,10 +176,9 @@ def doubling(case: str) -> Derivation:
     )
     d.use(three_systems())
     d.use(elasticity(regime))
-    d.sign(
-        "The mean's slope has one sign.",
-        Slope(EN, slower) >= 0 if case == "high" else Slope(EN, slower) <= 0,
-    )
+    slope = Slope(EN, slower) >= 0 if case == "high" else Slope(EN, slower) <= 0
+    known = [slack >> slope if regime == UNDER else Slope(EN, slower) < 0]
+    d.sign("The mean's slope has one sign.", slope, using=known)
     way = (falls if case == "high" else rises)(EN, slower, strictly=False)
     bound = (
         rises(EN / D, slower, strictly=False)
@@ -214,6 +214,7 @@ def doubling(case: str) -> Derivation:
 def doubling_in_overload() -> Derivation:
     d = Derivation("Doubling the rates under slow overload", OVERLOAD)
     d.use(three_systems())
+    d.series("The root tends to $1/\\rho^H$.", chi, slower, 1)
     d.limit("The mean is nearly proportional to $1/\\Delta$.", EN_C / EN, slower, 2)
     d.limit("So response times gain nothing.", ET_C / ET, slower, 1)
     return d

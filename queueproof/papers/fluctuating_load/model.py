@@ -28,6 +28,7 @@ from symbolic.fluctuating_load import (
     notation,
     orderings,
     transforms,
+    transient,
 )
 from symbolic.fluctuating_load.formulas import Solution, batch_tails, solution
 from symbolic.fluctuating_load.notation import (
@@ -201,7 +202,7 @@ _FOR_CLAIMS = [
     ),
     _for_claims(capacity.EN_best, "least mean number of jobs over all splits of the capacity"),
     Quantity(
-        orderings.transient_tail,
+        transient.transient_tail,
         "tail of an M/M/1 queue started from a geometric law",
         oracle.mm1_tail_after,
         public=False,

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import And, Eq, Max, Ne, floor, log
+from sympy import And, Eq, Max, Ne, Symbol, floor, log
 
 from queueproof.checking.claims import Claim, Proof, Statement, equal
 from queueproof.checking.draws import between, integers
 from queueproof.papers.fluctuating_load.claims.common import ANY_N, ANY_Z, point
-from symbolic.fluctuating_load import on_off
+from symbolic.fluctuating_load import on_off, transient
 from symbolic.fluctuating_load import orderings as derived
 from symbolic.fluctuating_load.notation import (
     ORDERED,
@@ -37,17 +37,19 @@ from symbolic.fluctuating_load.orderings import (
     delta,
     far,
     gamma,
-    later,
-    ratio,
-    rho,
-    time,
-    transient_tail,
 )
 from symbolic.fluctuating_load.transforms import INSIDE
+from symbolic.fluctuating_load.transient import later, ratio, rho, time, transient_tail
 from symbolic.paths import Tends, rises
 from symbolic.terms import substitute
 
 _LATER = transient_tail.at(t=time + later)
+
+# A mixture of two geometric laws, one heavier than the stationary law and one lighter. It meets
+# the lemma's condition at every level if it does at level 1.
+_light, _w = Symbol("light", positive=True), Symbol("w", positive=True)
+_MIXED, _MIXED_LATER = (_w * x + (1 - _w) * x.at(start=_light) for x in (transient_tail, _LATER))
+_MARGIN = _w * (1 - ratio) * (ratio - rho) + (1 - _w) * (1 - _light) * (_light - rho)
 
 
 def _with_arrivals(proof: Proof, *claimed: Any, **more: Any) -> list[Statement]:
@@ -72,6 +74,12 @@ CLAIMS = [
                 And(transient_tail >= _LATER, _LATER >= rho**n), given=[ratio >= rho], points=1
             ),
             Statement(And(transient_tail < _LATER, _LATER < rho**n), given=[ratio < rho], points=1),
+            Statement(
+                And(_MIXED >= _MIXED_LATER, _MIXED_LATER >= rho**n),
+                given=[_light < rho, rho < ratio, _w < 1, _MARGIN >= 0],
+                over={_light: between(0, "1/2"), _w: between("1/2", 1)},
+                points=1,
+            ),
         ],
         given=[rho < 1, ratio < 1, n >= 1],
         over={
@@ -81,11 +89,11 @@ CLAIMS = [
             time: between(0, 4),
             later: between(0, 2),
         },
-        proof=derived.one_step_of_uniformisation,
+        proof=transient.one_step_of_uniformisation,
         gap="the lemma is about every initial law. The algebra of one uniformised step is checked, "
         "but not the induction over steps, which assumes all levels at once, nor the passage to "
-        "continuous time. The numbers are for geometric initial laws. Theorems 7.2 and 7.3 are "
-        "proved without this lemma.",
+        "continuous time. The numbers are for geometric initial laws and mixtures of two. "
+        "Theorems 7.2 and 7.3 are proved without this lemma.",
         record="holds/numeric",
     ),
     Claim(
