@@ -74,7 +74,9 @@ table(["formula", "oracle"], [[empty_value.subs(numbers).subs(xi, root).evalf(40
 # ## The ends of phases are typical: `thm-3.2` and `thm-3.3`
 #
 # A phase ends at a rate that does not depend on the number of jobs. So the end of a phase sees
-# the same law as a random moment in it, just as Poisson arrivals see time averages.
+# the same law as a random moment in it, just as Poisson arrivals see time averages. To
+# prove it, run each phase from the end of the other: the laws at the ends then solve the chain's
+# balance equations, which have only one solution.
 
 # %%
 transforms.phase_ends()
