@@ -98,7 +98,7 @@ def test_the_span_of_figure_2():
 @pytest.mark.parametrize(
     ("quantity", "change", "cause"),
     [
-        ("mean_work", {"p": "7/12"}, "unstable"),
+        ("mean_work", {"p": "5/12"}, "unstable"),
         ("mean_work", {"p": 1}, "between 0 and 1"),
         ("mean_work", {"alpha": 0}, "positive"),
         ("load", {"mu_h": 5}, "mu_l must exceed mu_h"),

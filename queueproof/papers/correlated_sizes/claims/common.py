@@ -46,7 +46,8 @@ def each(
 
 def at(point: dict[str, Any], *claimed: Boolean, **more: Any) -> list[Statement]:
     """Statements about one point, for quantities that are costly or that a figure shows."""
-    return [Statement(that, at=[point], **{"most_digits": 5} | more) for that in claimed]
+    more.setdefault("most_digits", 5)
+    return [Statement(that, at=[point], **more) for that in claimed]
 
 
 def about(value: Expr, printed: str, within: str) -> Boolean:
