@@ -96,6 +96,9 @@ class Label(Atom):
     def _sympystr(self, printer: Any) -> str:
         return self.name
 
+    def _latex(self, printer: LatexPrinter) -> str:
+        return self.tex
+
     def typeset(self, values: Sequence[Basic], printer: LatexPrinter) -> str:
         """The template with each `<slot>` filled in."""
         filled = dict(zip(self.slots, values, strict=True))

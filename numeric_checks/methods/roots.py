@@ -59,7 +59,7 @@ def enclose_root(f: Callable[[arb], arb], low: arb, high: arb) -> arb:
         if not (fx > 0 or fx < 0):
             return _nearest_sign(f, x, a, fa).union(_nearest_sign(f, x, b, fb))
         steps.append(abs(x - b))
-        if fx * fb < 0:
+        if (fx > 0) != (fb > 0):  # a product of wide balls may have no sign
             a, fa = b, fb
         c, fc, b, fb = b, fb, x, fx
     raise OutOfReach("the bracket around a root did not close")
