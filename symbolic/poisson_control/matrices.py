@@ -9,7 +9,7 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from sympy import And, Eq, Equivalent, Expr, Ne
+from sympy import And, Eq, Equivalent, Expr, Ne, Or
 
 from symbolic.poisson_control.conditional import roots
 from symbolic.poisson_control.notation import (
@@ -21,6 +21,7 @@ from symbolic.poisson_control.notation import (
     eq,
     i,
     j,
+    k,
     lam,
     mu,
     n,
@@ -72,17 +73,27 @@ def stability() -> Derivation:
     return d
 
 
+def _is_stray(row: Expr, column: Expr) -> And:
+    return And(Ne(row, column), column < s)
+
+
 @cache
 def zeros() -> Derivation:
     d = Derivation("The entries of R that vanish", ELSEWHERE)
     stray, growth = quantity("stray", "m_{<n>}", n), quantity("growth", "c_{<n>}", n)
+    closed = d.sign(
+        "Call an entry stray if it is off the diagonal and the last column, as $(i, j)$ is. Then "
+        "each of its terms $X_{i,k} Y_{k,j}$ in a product has a stray factor.",
+        Or(_is_stray(i, k), _is_stray(k, j)),
+    )
     d.cite(
         "matrix multiplication",
-        "Iterate $X \\mapsto -(A_0 + X^2 A_2) A_1^{-1}$ from $X = 0$, and let $m_n$ be the largest "
-        "entry off the diagonal and the last column. The blocks have none there, and each product "
-        "that makes such an entry of $X^2$ has such an entry of $X$ as a factor.",
+        "The blocks have no stray entry, nor then has $A_1^{-1}$, a polynomial in $A_1$. Iterate "
+        r"$X \mapsto -(A_0 + X^2 A_2) A_1^{-1}$ from $X = 0$. Let $m_n$ be the largest stray entry "
+        "of the $n$-th iterate, and let $c_n$ bound the other factors.",
         eq(stray(0), 0),
         And(stray(n + 1) >= 0, stray(n + 1) <= growth * stray),
+        since=[closed],
     )
     none = d.induction("So no iterate has such an entry.", eq(stray, 0), n)
     d.cite(_MINIMAL, "The iterates converge to $R$.", eq(R, 0), since=[none])
@@ -238,13 +249,13 @@ def diagonal_powers() -> Derivation:
     return d
 
 
-def _multiply(d: Derivation) -> None:
-    d.use(diagonal_powers())
+def _multiply(d: Derivation, row: Any = j) -> None:
+    d.use(diagonal_powers(), {} if row == j else {j: row})
     d.cite(
         "matrix multiplication",
-        "Row $j$ has only two entries.",
-        eq(Rn(j, s, 0), 0),
-        eq(Rn(j, s, n + 1), Rn(j, j, n) * R(j, s) + Rn(j, s, n) * R(s, s)),
+        "The row has only two entries.",
+        eq(Rn(row, s, 0), 0),
+        eq(Rn(row, s, n + 1), Rn(row, row, n) * R(row, s) + Rn(row, s, n) * R(s, s)),
     )
 
 
@@ -267,6 +278,17 @@ def resonant_powers() -> Derivation:
     r = d.identity("So two eigenvalues are equal.", R(j, j), lam / (s * mu)).rhs
     _multiply(d)
     d.induction("Each step adds the same.", eq(Rn(j, s, n), n * R(j, s) * r ** (n - 1)), n)
+    return d
+
+
+@cache
+def resonant_first_row() -> Derivation:
+    given = [*FINITE, eq(nu, s * mu - lam)]
+    d = Derivation("The last column when the first and the last eigenvalue meet", given)
+    d.use(first_row())
+    r = d.identity("At this control rate the two are equal.", R(0, 0), lam / (s * mu)).rhs
+    _multiply(d, 0)
+    d.induction("Each step adds the same.", eq(Rn(0, s, n), n * R(0, s) * r ** (n - 1)), n)
     return d
 
 

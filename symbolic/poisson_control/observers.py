@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Abs, Expr, Integral, Ne, Sum, Symbol, exp, factorial, oo
+from sympy import Abs, Expr, Integral, Ne, Sum, Symbol, exp, expand_power_base, factorial, oo
 
 from symbolic.poisson_control.equations import collected, functional_equation, state_equations
 from symbolic.poisson_control.notation import (
@@ -196,6 +196,42 @@ def mminf_integral_in_x() -> Derivation:
         "As $u$ goes from 0 to 1, $z$ goes from 1 to $x$.",
         eq(ALONG_X, exp(rho * (y - 1)) * MIXTURE),
         since=[same],
+    )
+    return d
+
+
+_gap = Symbol("g", positive=True)
+_WEIGHTED = nu / (mu * (z - 1)) * (1 - z) ** (nu / mu) * exp(rho * (z * y - 1 - z))
+_FACTOR = exp(-rho) * (1 - x) ** (nu / mu)
+_PROPORTIONAL = eq(
+    *(
+        expand_power_base(side.subs({x: 1 - _gap, z: 1 - _gap * u}))
+        for side in (_WEIGHTED, _FACTOR * ALONG_X.function)
+    )
+)
+
+
+@cache
+def _two_integrands() -> Derivation:
+    d = Derivation("The integrands of (70) and (71)")
+    d.identity(
+        "With $x = 1 - g$ and $z = 1 - g u$, they differ by a factor free of $u$.",
+        *_PROPORTIONAL.args,
+    )
+    return d
+
+
+@cache
+def mminf_integrating_factor() -> Derivation:
+    d = Derivation("The integral with its integrating factor", [*SQUARE, x < 1])
+    d.use(mminf_integral_in_x())
+    d.use(_two_integrands())
+    d.cite(
+        "linearity of the integral",
+        "Take that factor out.",
+        eq(Integral(_WEIGHTED, (z, 1, x)), _FACTOR * ALONG_X),
+        since=[_PROPORTIONAL],
+        label="70",
     )
     return d
 

@@ -62,6 +62,10 @@ _QUADRATIC = {"lam": 2, "mu": 1, "nu": 30, "s_max": 3, "power": 2}
 _u = rho * x1
 
 
+def _resonant(row: Expr | int) -> Eq:
+    return equal(ANY.Rn(row, s, n), n * ANY.R(row, s) * (lam / (s * mu)) ** (n - 1))
+
+
 def _per_decade(value: Expr) -> Expr:
     """How much a function of nu gains as nu falls tenfold: log(10) if it is log(1/nu)."""
     return substitute(value, {nu: nu / 10}) - value
@@ -187,11 +191,13 @@ CLAIMS = [
         "has a factor $n$.",
         [
             costly(
-                equal(ANY.Rn(j, s, n), n * ANY.R(j, s) * (lam / (s * mu)) ** (n - 1)),
+                _resonant(j),
+                given=[j >= 1, j < s, Eq(nu, (s - j) * (mu - lam / s))],
                 proof=matrices.resonant_powers,
-            )
+            ),
+            costly(_resonant(0), given=[Eq(nu, s * mu - lam)], proof=matrices.resonant_first_row),
         ],
-        given=[*FINITE, j >= 1, j < s, Eq(nu, (s - j) * (mu - lam / s))],
+        given=FINITE,
     ),
     _claim(
         "beyond-fig-8",

@@ -200,8 +200,7 @@ CLAIMS = [
             _zero(equal(Rn(i, j, n), 0), proof=matrices.zeros_of_powers),
         ],
         reading=r"At $\nu = (\bar{s} - j)(\mu - \lambda/\bar{s})$ two diagonal entries are equal "
-        r"and "
-        "(32) is $0/0$; `beyond-resonance` has that case.",
+        "and (32) is $0/0$; `beyond-resonance` has that case.",
         uses=["prop-5"],
     ),
     _claim(
@@ -230,8 +229,11 @@ CLAIMS = [
             ),
         ],
         record="holds/numeric",
-        reading="A mixture is read as a linear combination, since weights can be negative, and "
-        "equal diagonal entries of $R$ are left aside.",
+        reading="A mixture is read as a linear combination, since weights can be negative. The "
+        r"paper infers this from (32), which presupposes $R_{j,j} \ne R_{\bar{s},\bar{s}}$, and it "
+        r"is read under that condition. At the $\bar{s}$ control rates $\nu = (\bar{s} - j)(\mu - "
+        r"\lambda/\bar{s})$ the sentence is false: a term $n R_{j,j}^n$ appears, by "
+        "`beyond-resonance`.",
         gap="The sum over the speeds in the last column is checked by numbers only.",
         uses=["cor-6"],
     ),

@@ -61,6 +61,8 @@ NO_MAXIMUM = [
         r"As $\nu \to \infty$ the speed equals the queue, which is Poisson with mean $\rho$.",
         [costly(Tends(INF.P, FAST, exp(rho * (x * y - 1))), given=[x > 0, x < 1, y > 0, y <= 1])],
         proof=fast.poisson_limit,
+        reading="The limit is proved for $0 < x < 1$ and $0 < y \\le 1$. By the continuity theorem "
+        "for generating functions it then holds for all $|x|, |y| \\le 1$.",
         uses=["eq-26"],
     ),
     _claim(

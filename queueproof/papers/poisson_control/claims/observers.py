@@ -236,7 +236,7 @@ CLAIMS = [
     _claim(
         "rem-8",
         "Remark 8, equations (69) to (71)",
-        "The series can also be written as an integral, in two ways.",
+        "The series can also be written as an integral, in three ways.",
         [
             _by_quadrature(
                 equal(P_inf, _APART * Integral(_a * u ** (_a - 1) * exp(_w * u), (u, 0, 1))),
@@ -253,6 +253,16 @@ CLAIMS = [
                 ),
                 given=[x < 1],
                 proof=observers.mminf_integral_in_x,
+            ),
+            _by_quadrature(
+                equal(
+                    exp(-rho * x) * (1 - x) ** _a * P_inf,
+                    Integral(
+                        nu / (mu * (z - 1)) * (1 - z) ** _a * exp(rho * (z * y - 1 - z)), (z, 1, x)
+                    ),
+                ),
+                given=[x < 1],
+                proof=observers.mminf_integrating_factor,
             ),
         ],
         given=SQUARE,

@@ -33,12 +33,14 @@ CLAIMS = [
             *_law(
                 equal(R(0, 0), _q),
                 equal(R(0, 1), lam / mu),
+                equal(R(1, 0), 0),
                 equal(R(1, 1), lam / mu),
                 equal(pi(0, 1), lam / nu * pi(0, 0)),
             ),
             *_levels(
                 equal(Rn(0, 0, n), _q**n),
                 equal(Rn(0, 1, n), _k * ((lam / mu) ** n - _q**n)),
+                equal(Rn(1, 0, n), 0),
                 equal(Rn(1, 1, n), (lam / mu) ** n),
                 equal(pi(n, 0), pi(0, 0) * Rn(0, 0, n) + pi(0, 1) * Rn(1, 0, n)),
                 equal(pi(n, 1), pi(0, 0) * Rn(0, 1, n) + pi(0, 1) * Rn(1, 1, n)),
@@ -117,6 +119,8 @@ SLOW_CLAIMS = [
             Tends(sigma(1), SLOW, S.Half + rho / 2),
         ],
         proof=embedded.one_speed_chain,
+        reading=r"The matrix (59) is the definition (50) and (51) at $\bar{s} = 1$, and is taken "
+        "as given.",
         uses=["eq-52", "eq-54"],
     ),
     _claim(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import partial
 
 from sympy import Expr, Rational, Sum, exp, floor, log
@@ -49,10 +48,12 @@ _jointly = partial(
     Statement,
     also=[{"lam": "1/2", "mu": "3/4", "nu": 1, "s_max": 1}],
     points=0,
-    places=["1/200", "1/400"],
-    rate=Fraction(2, 3),  # nu*log(1/nu) falls like this power at such moderate values
+    places=["1/100", "1/200"],
     most_digits=10,
 )
+#: The error of nu*E[S] is of order nu*log(1/nu), which is no power of nu. One Richardson step
+#: leaves an error of order nu. Along halvings of nu, both have the same limit.
+_EXTRAPOLATED = nu * (ANY.ES.at(nu=nu / 2, s_max=2 * s) - ANY.ES)
 
 CLAIMS = [
     _claim(
@@ -226,16 +227,16 @@ CLAIMS = [
         [_jointly(Tends(nu * ANY.ES, _JOINTLY, lam / 2))],
         record="fails/numeric",
         reading=r"Taken literally, with $\bar{s} = 1/(2\nu)$: the scaled speed is bounded, so its "
-        r"mean "
-        r"would tend to the $\lambda/2$ of (27). The authors may mean only that $\bar{s}$ must "
-        "grow at least this fast.",
+        r"mean would tend to the $\lambda/2$ of (27). The authors may mean only that $\bar{s}$ "
+        r"must grow at least this fast. The correction is tried at one load, on $2 m(\nu/2) - "
+        r"m(\nu)$ with $m = \nu \mathrm{E}[S]$, which removes the logarithm from the error.",
         fault=Fault(
             "substantive",
             r"With $\bar{s} = c/\nu$ the scaled speed is cut off at $c$, so it is not exponential.",
             r"With $\bar{s} = c/\nu$, $\nu \mathrm{E}[S]$ tends to "
             r"$\lambda (1 - e^{-c/\lambda})/2$. The limit of section 2.3 needs "
             r"$\bar{s}\nu \to \infty$.",
-            [_jointly(Tends(nu * ANY.ES, _JOINTLY, lam * (1 - exp(-Rational(1, 2) / lam)) / 2))],
+            [_jointly(Tends(_EXTRAPOLATED, _JOINTLY, lam * (1 - exp(-Rational(1, 2) / lam)) / 2))],
             "None.",
         ),
         uses=["conj-1"],
