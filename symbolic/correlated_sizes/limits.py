@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Eq, Expr, sqrt
+from sympy import Eq, Expr, Ne, sqrt
 
 from symbolic.correlated_sizes import busy, fluid, policies, workload
 from symbolic.correlated_sizes.notation import (
+    ETA,
     OVERLOAD,
     PHASES,
     STABLE,
     UNDERLOAD,
+    XI,
     H,
     K,
     L,
@@ -26,8 +28,10 @@ from symbolic.correlated_sizes.notation import (
     mu_l,
     p,
     r_l,
+    rho,
     s,
     slower,
+    theta,
     xi,
     zeta,
 )
@@ -80,6 +84,24 @@ def slow_work() -> Derivation:
     d.series("The idle probability has a limit.", idle[L], slower, 1)
     for root in ("chi", "eta"):
         d.series("So has the weight of each exponential.", mixture_weight("l", root), slower, 1)
+    return d
+
+
+@cache
+def remainders() -> Derivation:
+    d = Derivation("The remainders have exactly their order", OVERLOAD)
+    d.use(slow_work())
+    empty = (1 - rho) / p
+    for scaled, sign in [
+        ((XI - (lam - mu_h) - p * alpha * lam / (lam - mu_h)) / alpha**2, -1),
+        ((ETA + theta) / alpha**2, 1),
+        ((idle[L] - empty) / alpha, -1),
+        ((mixture_weight("l", "chi") - (1 - r_l) / r_l * empty) / alpha, -1),
+        ((mixture_weight("l", "eta") - (1 - empty / r_l)) / alpha, 1),
+    ]:
+        coefficient = d.limit("Take the next coefficient.", scaled, slower).value
+        certify(d, OVER, "It has one sign wherever the queue is stable.", sign * coefficient > 0)
+        d.sign("So it never vanishes.", Ne(coefficient, 0))
     return d
 
 

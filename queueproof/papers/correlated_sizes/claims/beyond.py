@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
-from sympy import Eq, exp, sqrt
+from sympy import Add, Eq, Expr, exp, sqrt
 
 from queueproof.checking.claims import Claim, Statement, equal
 from queueproof.papers.correlated_sizes.claims.common import (
@@ -25,11 +26,13 @@ from symbolic.correlated_sizes import busy, limits, orderings, policies, truncat
 from symbolic.correlated_sizes.notation import (
     EW,
     OVERLOAD,
+    PHASES,
     STABLE,
     XI,
     H,
     K,
     L,
+    Phase,
     T,
     alpha,
     lam,
@@ -73,6 +76,31 @@ _NEXT = {
 }
 
 _OPT_L = (1 + lam * (1 - p) / L.g(zeta)) / (mu_l - p * lam)
+
+
+def _named(letter: str, value: Callable[[Phase], Expr]) -> dict[Phase, Expr]:
+    return {
+        c: Defined(f"{letter}_{c.name}", f"{letter}_{{{c.name.upper()}}}", value(c)) for c in PHASES
+    }
+
+
+# LCFS. Class c is in service in the other state with probability q_c, and a class k job starts a
+# busy period of mean (1/mu_k + h_c/m_k)/(1 - rho) in state c.
+_h = _named("h", lambda c: c.other.share * (c.other.r - c.r) * c.m(XI) / c.g(XI))
+_t = _named("t", lambda c: lam * XI * _h[c] / (_h[c] - _h[c.other]))
+_a = _named("a", lambda c: c.mu + alpha + _t[c] / c.m(XI))
+_b = _named("b", lambda c: lam * c.share / c.mu * (c.alpha + _t[c] / c.m(XI)))
+_DETERMINANT = _a[L] * _a[H] - _t[L] * _t[H] / (L.m(XI) * H.m(XI))
+_q = _named(
+    "q", lambda c: (_b[c] * _a[c.other] + _t[c] * _b[c.other] / c.other.m(XI)) / _DETERMINANT
+)
+_LCFS = EX + Add(
+    *(
+        lam * c.share / c.mu * (1 / c.mu + _h[c] / c.m(XI))
+        + _q[c] * (_h[c.other] - _h[c]) / c.m(XI)
+        for c in PHASES
+    )
+) / (1 - rho)
 
 
 def _two_terms(name: str) -> Tends:
@@ -129,14 +157,9 @@ CLAIMS = [
                 policies.mean_response,
                 lambda name: equal(T(name), mu_h * _WORK / lam + _LITTLE_SHARE * _OPT_L),
             ),
-            *each(
-                ["lcfs"],
-                policies.mean_response,
-                lambda name: equal(T(name), policies.closed_forms(name)[T(name)]),
-            ),
+            *each(["lcfs"], policies.mean_response, lambda name: equal(T(name), _LCFS)),
         ],
         given=STABLE,
-        reading="The formula for LCFS is long, and stands as it was derived.",
         record="holds/proved",
     ),
     Claim(

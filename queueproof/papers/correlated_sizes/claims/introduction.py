@@ -200,9 +200,11 @@ CLAIMS = [
                 FIGURE_3 | {"alpha": 100},
                 *(T("las") < T(name) for name in ("fcfs", "lcfs", "plcfs", "ps")),
             ),
+            *at(FIGURE_3, K("ros") > K("plcfs")),
         ],
         given=OVERLOAD,
-        gap="The constant of LAS is an integral, which is compared at sampled points.",
+        gap="The constant of LAS is an integral, which is compared at sampled points. That "
+        "each policy is beaten at some $\\alpha$ is shown at the rates of Figure 3.",
         uses=["thm-3", "thm-4.a"],
         record="holds/numeric",
     ),

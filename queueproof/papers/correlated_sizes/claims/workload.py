@@ -60,12 +60,16 @@ from symbolic.correlated_sizes.notation import (
 from symbolic.correlated_sizes.policies import POLICIES
 from symbolic.correlated_sizes.sizes import mu
 from symbolic.correlated_sizes.workload import OFF_THE_ROOT, WHOLE, mixture_weight
-from symbolic.paths import Tends, eps
+from symbolic.paths import Scales, Tends, eps
 
 _K1, _K2 = mixture_weight("l", "chi"), mixture_weight("l", "eta")
 _SMALL = eps * alpha
-_ORDER = "The paper's $\\Theta$ for the remainder is read as $O$, since its coefficient can vanish."
+_ORDER = "The paper's $\\Theta$ is read as the order of a remainder's size, whatever its sign."
 _THETA = alpha * mu_l * mu_h * (1 - rho) / ((mu_l - lam) * (lam - mu_h))
+
+
+def _remainder(difference: Expr, power: int) -> Statement:
+    return Statement(Scales(difference, slower, power), proof=limits.remainders, points=1)
 
 
 def _chi(share: Expr) -> Tends:
@@ -177,7 +181,10 @@ SECTION_2 = [
         "Proof of Lemma 2",
         "The positive root is $\\lambda - \\mu_H + p \\alpha \\lambda/(\\lambda - \\mu_H)$ to "
         "first order.",
-        [Tends(XI, slower, lam - mu_h + p * _SMALL * lam / (lam - mu_h), 2)],
+        [
+            Tends(XI, slower, lam - mu_h + p * _SMALL * lam / (lam - mu_h), 2),
+            _remainder(XI - (lam - mu_h) - p * alpha * lam / (lam - mu_h), 2),
+        ],
         given=OVERLOAD,
         proof=roots.root_series,
         reading=_ORDER,
@@ -188,7 +195,7 @@ SECTION_2 = [
         "Proof of Lemma 2",
         "In state L the system is empty with probability $(1 - \\rho)/p$, up to a term of order "
         "$\\alpha$.",
-        [Tends(idle[L], slower, (1 - rho) / p, 1)],
+        [Tends(idle[L], slower, (1 - rho) / p, 1), _remainder(idle[L] - (1 - rho) / p, 1)],
         given=OVERLOAD,
         proof=limits.slow_work,
         reading=_ORDER,
@@ -207,7 +214,8 @@ SECTION_2 = [
             "misprint",
             "This root belongs to state L, which ends at rate $(1 - p) \\alpha$. The printed term "
             "has the rate of state H, and is right only at $p = 1/2$.",
-            "The term of first order has $1 - p$ in place of $p$.",
+            "The term of first order has $1 - p$ in place of $p$, and the remainder is "
+            "$O(\\alpha^2)$.",
             [_chi(1 - p)],
             "None: only the limit of the root is used.",
         ),
@@ -217,7 +225,7 @@ SECTION_2 = [
         "sec-2.2-eta",
         "Proof of Lemma 2",
         "The third root is $-(\\gamma_H - \\gamma_L)$ to first order.",
-        [Tends(ETA, slower, -eps * _THETA, 2), equal(theta, _THETA)],
+        [Tends(ETA, slower, -eps * _THETA, 2), _remainder(ETA + _THETA, 2), equal(theta, _THETA)],
         given=OVERLOAD,
         proof=roots.root_series,
         reading=_ORDER,
@@ -238,6 +246,8 @@ SECTION_2 = [
             Tends(_K1, slower, (1 - r_l) / r_l * (1 - rho) / p, 1),
             Tends(_K2, slower, 1 - (1 - rho) / (p * r_l), 1),
             Tends(_K2, slower, gamma_l / gamma_h, 1),
+            _remainder(_K1 - (1 - r_l) / r_l * (1 - rho) / p, 1),
+            _remainder(_K2 - gamma_l / gamma_h, 1),
         ],
         given=OVERLOAD,
         proof=limits.slow_work,
@@ -310,7 +320,7 @@ THEOREM_5 = [
     Claim(
         "thm-5.a",
         "Theorem 5, equations (1) and (A.1)",
-        "The transform of the work in each state is a quadratic over the cubic $D$, and the "
+        "The transform of the work in each state is a polynomial over the cubic $D$, and the "
         "positive root $\\xi$ of $D$ fixes the idle probability in it.",
         [
             *(
