@@ -80,7 +80,13 @@ def derive(
     limit = DEFAULT_TIMEOUT if timeout is None else timeout
     outcomes = dict(
         run_tasks(
-            _derive, tasks, jobs=jobs, timeout=limit, scheduler=scheduler, progress="deriving"
+            _derive,
+            tasks,
+            jobs=jobs,
+            timeout=limit,
+            scheduler=scheduler,
+            progress="deriving",
+            related=True,
         )
     )
     done = {task: _completed(outcomes[i], *task) for i, task in enumerate(tasks)}

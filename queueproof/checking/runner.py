@@ -44,7 +44,15 @@ def check(
         tasks += [(source, claim.id, replace(settings, at=point)) for claim in claims]
     limit = DEFAULT_TIMEOUT if timeout is None else timeout
     outcomes = dict(
-        run_tasks(_judge, tasks, jobs=jobs, timeout=limit, scheduler=scheduler, progress="checking")
+        run_tasks(
+            _judge,
+            tasks,
+            jobs=jobs,
+            timeout=limit,
+            scheduler=scheduler,
+            progress="checking",
+            related=True,
+        )
     )
     results = [finished(outcomes[i], *task) for i, task in enumerate(tasks)]
     return Report(settings.digits, results)

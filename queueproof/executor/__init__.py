@@ -35,13 +35,15 @@ def run_tasks(
     timeout: float | None = None,
     scheduler: str | None = None,
     progress: str | None = None,
+    related: bool = False,
 ) -> Generator[tuple[int, Outcome | Unfinished]]:
     """Yield (position, outcome) as tasks finish. An exception in a task is raised here.
 
     `function` must be importable, and a task must name a model file by its `snapshot`. Tasks are
     taken only a few ahead of the workers, and an iterator of them is asked again after each
     outcome. With the address of a Dask `scheduler`, `jobs` limits how many run at once.
-    `progress` labels a bar, shown if standard error is a terminal.
+    `progress` labels a bar, shown if standard error is a terminal. If neighbouring tasks are
+    `related`, they go to the same local process where possible.
     """
     total = len(tasks) if isinstance(tasks, Sized) else None
     workers = read_workers(jobs, timeout)
@@ -55,9 +57,9 @@ def run_tasks(
     elif workers == 1 and timeout is None:
         outcomes = ((position, function(task)) for position, task in enumerate(tasks))
     else:
-        from queueproof.executor.local import on_processes
+        from queueproof.executor.local import in_runs, on_processes
 
-        outcomes = on_processes(function, tasks, workers, timeout)
+        outcomes = (in_runs if related else on_processes)(function, tasks, workers, timeout)
     with closing(outcomes), progress_bar(progress, total) as advance:
         for outcome in outcomes:
             advance(1)
