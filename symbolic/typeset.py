@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sympy import (
@@ -52,6 +53,7 @@ _CHECKS = {
 }
 
 
+@cache
 def _ordered_terms(expr: Expr) -> list[Expr]:
     """As a person orders a sum: 1 - x and b - a, not -x + 1 and -a + b."""
     terms = expr.as_ordered_terms()
