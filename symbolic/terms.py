@@ -74,21 +74,30 @@ class Coordinate(Defined):
 
 
 class Label(Atom):
-    """The name of an `Unknown` or a `Root`, with the names of its slots."""
+    """The name of an `Unknown` or a `Root`, with the names of its slots and their LaTeX."""
 
-    __slots__ = ("name", "parameters", "slots", "tex")
+    __slots__ = ("name", "parameters", "slots", "slots_tex", "tex")
     name: str
     tex: str
     slots: tuple[str, ...]
+    slots_tex: dict[str, str]
     parameters: int
 
-    def __new__(cls, name: str, tex: str, slots: tuple[str, ...] = (), parameters: int = 0) -> Any:
+    def __new__(
+        cls,
+        name: str,
+        tex: str,
+        slots: tuple[str, ...] = (),
+        parameters: int = 0,
+        slots_tex: Mapping[str, str] | None = None,
+    ) -> Any:
         self = Atom.__new__(cls)
         self.name, self.tex, self.slots, self.parameters = name, tex, slots, parameters
+        self.slots_tex = dict(slots_tex or {})
         return self
 
     def __getnewargs__(self) -> tuple[Any, ...]:
-        return self._hashable_content()
+        return *self._hashable_content(), self.slots_tex
 
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.name, self.tex, self.slots, self.parameters
@@ -153,17 +162,14 @@ class Unknown(Expr):
 
     def _latex(self, printer: LatexPrinter) -> str:
         shown = self.label.typeset(self.args[1:], printer)
+        names = {slot: printer._print(Symbol(slot)) for slot in self._moved()}
+        names |= self.label.slots_tex
         moved = [
-            f"{_slot_tex(slot, x, printer)} = {printer._print(x)}"
+            f"{names[slot]} = {printer._print(x)}"
             for slot, x in self._moved().items()
             if f"<{slot}>" not in self.label.tex
         ]
         return shown + rf"\big\vert_{{{', '.join(moved)}}}" if moved else shown
-
-
-def _slot_tex(slot: str, value: Basic, printer: LatexPrinter) -> str:
-    namesakes = [symbol for symbol in symbols_in(value) if symbol.name == slot]
-    return printer._print(namesakes[0] if namesakes else Symbol(re.sub("^lam", "lambda", slot)))
 
 
 def unknown(name: str, tex: str, parameters: Sequence[Symbol], *arguments: Symbol) -> Unknown:
@@ -175,7 +181,8 @@ def unknown(name: str, tex: str, parameters: Sequence[Symbol], *arguments: Symbo
     (pmf, pmf(n=n + 1), pmf(mu=2*mu))
     """
     slots = (*parameters, *arguments)
-    return Unknown(Label(name, tex, tuple(s.name for s in slots), len(parameters)), *slots)
+    shown = {s.name: s.tex for s in slots if isinstance(s, Named)}
+    return Unknown(Label(name, tex, tuple(s.name for s in slots), len(parameters), shown), *slots)
 
 
 class Root(Expr):

@@ -9,18 +9,25 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from sympy import (
+    Abs,
     Add,
     And,
     Basic,
+    Derivative,
     Eq,
     Equivalent,
     Expr,
+    Function,
     Implies,
+    Integral,
     Lt,
     Mul,
     Or,
+    Sum,
     Symbol,
+    exp,
     fraction,
+    log,
     preorder_traversal,
 )
 from sympy.core.relational import Relational
@@ -168,13 +175,29 @@ def _pieces(expr: Any) -> Iterator[str]:
         if bottom != 1:
             yield from (*_bracketed(top), *_after(r"\Big/", _enclosed(bottom)))
         else:
-            for i, part in enumerate(Mul.make_args(expr)):
-                yield from ["-"] if part == -1 else _after(r"\cdot" if i else "", _bracketed(part))
+            yield from _product(expr)
     elif expr.is_Pow and expr.exp.is_Rational:
         *start, last = _enclosed(expr.base)
         yield from (*start, f"{last}^{{{expr.exp}}}")
+    elif isinstance(expr, Integral | Sum | Derivative):
+        body, *variables = expr.args
+        hole = Function("HOLE")(*body.free_symbols)
+        before, after = latex(expr.func(hole, *variables)).split(latex(hole))
+        yield from _between(rf"{before} \Big(", body, rf"\Big) {after}")
+    elif isinstance(expr, exp | log):
+        yield from _between(rf"\{type(expr).__name__} \Big(", expr.args[0], r"\Big)")
+    elif isinstance(expr, Abs):
+        yield from _between(r"\Big|", expr.args[0], r"\Big|")
     else:
         yield whole
+
+
+def _product(expr: Expr) -> Iterator[str]:
+    sign, parts = "", Mul.make_args(expr)
+    if parts[0] == -1:
+        sign, parts = "-", parts[1:]
+    for i, part in enumerate(parts):
+        yield from _after(r"\cdot" if i else sign, _bracketed(part))
 
 
 def _after(sign: str, pieces: Iterable[str]) -> Iterator[str]:
@@ -187,8 +210,12 @@ def _bracketed(expr: Expr) -> Iterator[str]:
 
 
 def _enclosed(expr: Expr) -> Iterator[str]:
-    *start, last = _after(r"\Big(", _pieces(expr))
-    yield from (*start, rf"{last} \Big)")
+    return _between(r"\Big(", expr, r"\Big)")
+
+
+def _between(before: str, expr: Expr, after: str) -> Iterator[str]:
+    *start, last = _after(before, _pieces(expr))
+    yield from (*start, f"{last} {after}".strip())
 
 
 def display(expr: Basic) -> str:

@@ -33,13 +33,13 @@ from symbolic.correlated_sizes.notation import (
 )
 from symbolic.correlated_sizes.roots import positive_root, solved, tidy
 from symbolic.proof import Derivation
-from symbolic.terms import substitute, unfold
+from symbolic.terms import Named, substitute, unfold
 
 #: The chance that a very long busy period ends in each state.
 kappa = {c: quantity(f"kappa_{c.name}", rf"\kappa_{{{c.name.upper()}}}") for c in PHASES}
 
 # Laws are told by their number of exponential stages; with none, a size is constant.
-_LAWS = [Symbol(f"stages_{name}", integer=True) for name in "lhw"]
+_LAWS = [Named(f"stages_{name}", rf"\mathrm{{stages}}_{name}", integer=True) for name in "lhw"]
 general_busy = quantity("general_busy", r"\mathrm{E}[B_{<phase>}(W)]", phase, x, *_LAWS)
 switch = quantity("switch_probability", r"P_{<phase>}(\mathrm{switch})", phase, x, *_LAWS)
 busy_with_switch = quantity(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from sympy import Eq, Expr, Ne, Symbol
+from sympy import Eq, Expr, Ne
 
 from symbolic.chains.balance import Move, balance
 from symbolic.fluctuating_load.notation import (
@@ -41,12 +41,12 @@ from symbolic.fluctuating_load.notation import (
 )
 from symbolic.paths import Tends
 from symbolic.proof import Derivation
-from symbolic.terms import substitute, unfold
+from symbolic.terms import Named, substitute, unfold
 
 INSIDE = (z >= 0, z < 1)
 DENOMINATOR = z * alpha_h * S_l + z * alpha_l * S_h - (1 - z) * S_h * S_l
 
-start = Symbol("start", integer=True, nonnegative=True)
+start = Named("start", "X(0)", integer=True, nonnegative=True)
 Pi_alpha = quantity("one_phase_pgf", r"\widehat{\Pi}_{\alpha}(<z>)", z, start)
 pi_alpha = quantity("one_phase_idle", r"\pi_{\alpha}", start)
 xi = quantity("xi", r"\xi")

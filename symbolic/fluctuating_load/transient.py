@@ -8,9 +8,10 @@ from sympy import Symbol
 
 from symbolic.fluctuating_load.notation import n
 from symbolic.proof import Derivation
-from symbolic.terms import Named, unknown
+from symbolic.terms import Named, Named, unknown
 
-rho, ratio, time, later = (Symbol(name, positive=True) for name in ("rho", "start", "t", "s"))
+rho, time, later = (Symbol(name, positive=True) for name in ("rho", "t", "s"))
+ratio = Named("start", "r", positive=True)
 transient_tail = unknown("mm1_tail_after", r"P(X(<t>) \ge <n>)", [], rho, ratio, n, time)
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import Expr, Sum, Symbol, sqrt
+from sympy import Expr, Sum, sqrt
 
 from symbolic.poisson_control.notation import i, j, lam, mu, n, nu, s, x, y
-from symbolic.terms import unknown
+from symbolic.terms import Named, unknown
 
-power = Symbol("power", integer=True, positive=True)
+power = Named("power", "p", integer=True, positive=True)
 _PARAMETERS = [lam, mu, nu, s, power]
 mean_jobs = unknown("power_mean_jobs", r"\mathrm{E}[Q]", _PARAMETERS)
 continuous = unknown(

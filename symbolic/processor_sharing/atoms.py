@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Eq, Expr, Integral, Min, Piecewise, Symbol, exp
+from sympy import Eq, Expr, Integral, Min, Piecewise, exp
 
 from symbolic.processor_sharing.fluid import cumulative_rates
 from symbolic.processor_sharing.notation import (
@@ -21,14 +21,14 @@ from symbolic.processor_sharing.notation import (
     x,
 )
 from symbolic.proof import Derivation
-from symbolic.terms import unknown
+from symbolic.terms import Named, unknown
 
 UNDISTURBED = (1 + q0) * x
 #: The exponent of (5.1) and (5.3).
 BETA = arrivals(UNDISTURBED) + q0 * services(x)
 CASES = [False, True]
 
-size = Symbol("size", positive=True)
+size = Named("size", "b", positive=True)
 replayed = unknown("replayed_sojourn", r"T(<x> \mid \text{sizes } <size>)", [q0], size, x)
 tagged_replayed = unknown(
     "tagged_replayed_sojourn", r"T_{\mathrm{tag}}(<x> \mid \text{sizes } <size>)", [q0], size, x

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Add, Derivative, Dummy, Eq, Expr, Ne, S, Sum, exp, expand, factorial, oo
+from sympy import Add, Derivative, Dummy, Eq, Expr, Ne, S, Sum, collect, exp, expand, factorial, oo
 
 from symbolic.algebra import factor
 from symbolic.processor_sharing import diffusion, fluid
@@ -78,14 +78,25 @@ def _solved(k: int, source: Expr, start: Expr) -> Expr:
     return _growth**k * (start + total - total.xreplace({x: S.Zero, _growth: S.One}))
 
 
+def _by_growth(f: Expr) -> Expr:
+    """A sum over the powers of exp(drift*x), with factored coefficients."""
+    parts = collect(expand(f), _growth, evaluate=False).items()
+    return Add(*(factor(c) * power.xreplace({_growth: exp(drift * x)}) for power, c in parts))
+
+
 @cache
-def solutions(kind: Kind) -> list[Expr]:
-    """E n, Var n, Cov(T, n), E T and Var T."""
+def _polynomials(kind: Kind) -> list[Expr]:
     found: list[Expr] = []
     for k, source, start in _equations(kind):
         source = source.xreplace(dict(zip(_EARLIER, found, strict=False)))
         found.append(_solved(0 if kind[1] else k, source, start))
-    return [factor(f.xreplace({_growth: exp(drift * x)})) for f in found]
+    return found
+
+
+@cache
+def solutions(kind: Kind) -> list[Expr]:
+    """E n, Var n, Cov(T, n), E T and Var T."""
+    return [_by_growth(f) for f in _polynomials(kind)]
 
 
 @cache
@@ -108,14 +119,14 @@ def moments(kind: Kind) -> Derivation:
     ]
     if not balanced:
         d.sign("The drift is not 0.", Ne(drift, 0))
-    found = solutions(kind)
+    found, raw = solutions(kind), _polynomials(kind)
     names = ["mean of $y$", "variance of $y$", "covariance of $T$ and $y$"]
     names += ["mean of $T$, the integral of $y$,", "variance of $T$"]
-    for name, f, (k, source, start) in zip(names, found, _equations(kind), strict=True):
-        slope = k * drift * f + source.xreplace(dict(zip(_EARLIER, found, strict=True)))
+    for name, f, g, (k, source, start) in zip(names, found, raw, _equations(kind), strict=True):
+        slope = k * drift * g + source.xreplace(dict(zip(_EARLIER, raw, strict=True)))
         rates += d.sign(
             f"The {name} has a linear equation, and this solves it from the right start.",
-            Eq(Derivative(f, x), factor(slope), evaluate=False),
+            Eq(Derivative(f, x), _by_growth(slope), evaluate=False),
             Eq(substitute(f, {x: 0}), start, evaluate=False),
         )
     mean, variance = (tagged_ET, tagged_VT) if tagged else (free_ET, free_VT)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from sympy import Derivative, Eq, Max, Min, Sum, Symbol, oo
+from sympy import Derivative, Eq, Max, Min, Sum, oo
 
 from symbolic.paths import Path, Tends, eps
 from symbolic.processor_sharing.notation import (
@@ -25,7 +25,7 @@ from symbolic.processor_sharing.notation import (
 from symbolic.proof import Derivation
 from symbolic.terms import Named, unknown
 
-start = Symbol("start", integer=True, nonnegative=True)
+start = Named("start", "Q_0", integer=True, nonnegative=True)
 queue = unknown("path_queue", "Q_{<n>}", [], case, start, n)
 walk = unknown("path_walk", "S_{<n>}", [], case, n)
 record = unknown("path_record", r"\min_{k \le <n>} S_k", [], case, n)

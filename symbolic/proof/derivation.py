@@ -63,7 +63,7 @@ class Derivation(Ledger):
     x + 1/x >= 2
     >>> d.sign("Too much.", x + 1 / x > 2)
     Traceback (most recent call last):
-    symbolic.proof.facts.Rejected: A bound, step 2 (Too much.): could not show that x + 1/x > 2
+    symbolic.proof.errors.Rejected: A bound, step 2 (Too much.): could not show that x + 1/x > 2
     """
 
     def _repr_markdown_(self) -> str:

@@ -61,6 +61,16 @@ def declared(symbols: Iterable[Symbol]) -> Iterator[Boolean]:
         yield from (kind(x, 0, evaluate=False) for kind in signs if signs[kind])
 
 
+def partial_terms(expr: Basic) -> Iterator[Expr]:
+    """The reciprocals, radicals and logarithms that must exist for the expression to."""
+    if isinstance(expr, Implies | Piecewise | Integral | Sum | Derivative | Tends | Scales | Slope):
+        return
+    if isinstance(expr, log) or (expr.is_Pow and not (expr.exp.is_Integer and expr.exp >= 0)):
+        yield expr
+    for part in expr.args:
+        yield from partial_terms(part)
+
+
 def require_defined(expr: Basic, facts: Facts, *, poles: bool = True) -> Facts:
     """Check every division, radical, logarithm and root, and return the facts with these noted.
 

@@ -20,15 +20,17 @@ from sympy import (
 )
 from sympy.logic.boolalg import Boolean
 
-from symbolic.paths import PathClash, Tends, eps
+from symbolic.paths import PathClash, Slope, Tends, eps
 from symbolic.proof.domains import (
     Exists,
     declared,
+    partial_terms,
     require,
     require_defined,
 )
 from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
+from symbolic.proof.slopes import require_scaling
 from symbolic.terms import (
     Defined,
     Root,
@@ -169,7 +171,20 @@ class Ledger:
             if taking:
                 unseen = lemma._established(taking)
             taken = tuple(substitute(statement, at) for statement in taking)
-            self._record(Step("use", reason, taken, lemmas=(lemma,)), *moved_facts(unseen, at))
+            unseen = [fact for fact in moved_facts(unseen, at) if self._has_room(fact)]
+            if not all(map(self._has_room, taken)):
+                raise Rejected("the path of a slope leaves the hypotheses")
+            self._record(Step("use", reason, taken, lemmas=(lemma,)), *unseen)
+
+    def _has_room(self, fact: Boolean) -> bool:
+        """Whether the paths of its slopes stay admissible. Otherwise what is shown here of a term
+        need not hold along them, and must not be put inside the slope."""
+        try:
+            for slope in fact.atoms(Slope):
+                require_scaling(slope.path, self.facts)
+        except Rejected:
+            return False
+        return True
 
     def _established(self, statements: Sequence[Boolean]) -> list[Boolean]:
         """Check that the statements follow, and return the notes that their terms are defined."""
@@ -195,6 +210,8 @@ class Ledger:
             self._require_fit(symbol, S(value))
         for hypothesis in lemma.facts.given:
             needed = substitute(hypothesis, at)
+            # One at a time, since y/x at x = y would lose its denominator.
+            self._known(Tuple(*(substitute(part, at) for part in partial_terms(hypothesis))))
             if needed not in self.facts.all:
                 require(
                     self._known(needed), needed, f"could not show its hypothesis {plain(needed)}"

@@ -17,10 +17,12 @@ from sympy import (
     Function,
     Gt,
     Le,
+    Lt,
     Max,
     Min,
     Ne,
     S,
+    Symbol,
     atan,
     cos,
     cosh,
@@ -42,7 +44,7 @@ from symbolic.proof.domains import Exists, declared, require, require_defined
 from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
 from symbolic.proof.rewriting import Rules, replace
-from symbolic.terms import Root, Unknown, exposed, symbols_in, unfold
+from symbolic.terms import Root, Unknown, exposed, substitute, symbols_in, unfold
 
 #: Functions that have a derivative wherever they and that derivative's formula are defined.
 _SMOOTH = (exp, log, sin, cos, atan, sinh, cosh, tanh, erf, erfc, Ei, expint, AppliedUndef)
@@ -64,15 +66,35 @@ def require_unpinned(expr: Basic, given: Sequence[Basic], rules: Rules) -> None:
             pinned = symbols_in(equation).intersection(term.variables)
             if pinned and replace(term.expr, rules.compound) != term.expr:
                 raise Rejected(f"a hypothesis pins down the variable of {term}")
+    for term in expr.atoms(Derivative):
+        rewritten = replace(term.expr, rules.compound) != term.expr
+        if rewritten and not all(_can_move(x, tuple(given)) for x in term.variables):
+            raise Rejected(f"the hypotheses may pin down the variable of {term}")
+
+
+@cache
+def _can_move(x: Symbol, given: tuple[Basic, ...]) -> bool:
+    """Whether x can always move a little to one side, as it cannot between x >= 1 and x <= 1."""
+    closed = [h for h in given if x in symbols_in(h) and not isinstance(h, Lt | Gt | Ne | Eq)]
+    facts = Facts(given, hasty=True)
+    return any(
+        all(facts.proves(substitute(h, {x: x + side * eps})) for h in closed) for side in (1, -1)
+    )
+
+
+def _derivative(term: Derivative) -> Expr:
+    term = exposed(term, *term.variables)
+    for part in term.expr.find(lambda e: may_break(e) and not isinstance(e, Unknown)):
+        if symbols_in(part).intersection(term.variables):
+            raise Rejected(f"could not show that {part} has a derivative")
+    return term.doit(deep=False)
 
 
 @cache
 def differentiated(expr: Basic, facts: Facts) -> Any:
     """Work out each slope and derivative as far as the chain rule goes."""
     require_unpinned(expr, facts.given, Rules())
-    expr = expr.replace(
-        lambda x: isinstance(x, Derivative), lambda x: exposed(x, *x.variables).doit(deep=False)
-    )
+    expr = expr.replace(lambda x: isinstance(x, Derivative), _derivative)
     return expr.replace(
         lambda x: isinstance(x, Slope), lambda x: slope(facts.decide(x.expr), x.path)
     )

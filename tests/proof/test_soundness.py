@@ -131,6 +131,13 @@ def test_a_lemma_about_numbers_says_nothing_at_infinity():
         given().use(lemma([x > 0], 1 / x > 0), {x: oo})
 
 
+def test_equal_values_do_not_cancel_a_denominator_of_a_hypothesis():
+    ratio = lemma([y / x > 0], Ne(x, 0))
+    given(z > 1000).use(ratio, {x: z - 1000, y: z - 1000})
+    with rejected():
+        given().use(ratio, {x: z - 1000, y: z - 1000})
+
+
 def test_a_limit_is_not_uniform_in_its_parameters():
     d = given(x > 0)
     d.use(lemma([x > 0, y > 0], Tends(x / y, x_to_0, 0)), {y: eps})
@@ -174,6 +181,34 @@ def test_a_root_that_is_pinned_still_has_its_slope():
     d.use(lemma([x > 0], Gt(Slope(r, x_to_0), 0, evaluate=False)))
     with rejected():
         d.identity("", Slope(r, x_to_0), 0)
+
+
+def test_inequalities_that_pin_a_root_leave_it_its_slope():
+    r = root("r", "r", z**2 - x, z, 0, oo)
+    d = given(x >= 1, x <= 1)
+    d.use(lemma([x > 0], Gt(Slope(r, x_to_0), 0, evaluate=False)))
+    d.is_root("", r, 1)
+    with rejected():
+        d.sign("", Eq(y, 1000) | Eq(Slope(r, x_to_0), 0))
+
+
+@pytest.mark.parametrize("hypotheses", [[x >= 1, x <= 1], [(x - 1) ** 2 <= 0]])
+def test_a_value_between_weak_inequalities_gives_no_derivative(hypotheses):
+    d = given(*hypotheses)
+    d.sign("", Eq(sqrt(x), 1))
+    with rejected():
+        d.identity("", Derivative(sqrt(x), x), 0)
+
+
+def test_a_value_on_a_closed_half_line_gives_the_derivative():
+    d = given(x >= 1)
+    d.cite("a formula", "", Eq(P, x**2))
+    d.identity("", Derivative(P, x), 2 * x)
+
+
+def test_a_jump_has_no_derivative():
+    with rejected():
+        given().identity("", Derivative(Piecewise((0, x < 1000), (1, True)), x), 0)
 
 
 def test_a_positive_slope_between_poles_is_not_a_rise():

@@ -51,13 +51,13 @@ from symbolic.poisson_control.notation import (
     x,
     z,
 )
-from symbolic.terms import Unknown, substitute, unknown
+from symbolic.terms import Named, Unknown, substitute, unknown
 
 Formula = Callable[[Point], Expr | None]
 #: The maximum speeds for which the whole law has a closed form of readable size.
 _SOLVED = (1, 2)
 
-level, jump = Symbol("level", integer=True, nonnegative=True), Symbol("jump", integer=True)
+level, jump = Named("level", r"\ell", integer=True, nonnegative=True), Symbol("jump", integer=True)
 G = quantity("generator_entry", "G_{(<level>, <i>), (<level> + <jump>, <j>)}", level, jump, i, j)
 radius = quantity("spectral_radius", r"\mathrm{sp}(R)")
 slow_speed = slow("slow_speed_pmf", r"\sigma^{0}_{<j>}", j)

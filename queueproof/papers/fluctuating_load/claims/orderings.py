@@ -41,13 +41,13 @@ from symbolic.fluctuating_load.orderings import (
 from symbolic.fluctuating_load.transforms import INSIDE
 from symbolic.fluctuating_load.transient import later, ratio, rho, time, transient_tail
 from symbolic.paths import Tends, rises
-from symbolic.terms import substitute
+from symbolic.terms import Named, substitute
 
 _LATER = transient_tail.at(t=time + later)
 
 # A mixture of two geometric laws, one heavier than the stationary law and one lighter. It meets
 # the lemma's condition at every level if it does at level 1.
-_light, _w = Symbol("light", positive=True), Symbol("w", positive=True)
+_light, _w = Named("light", "c", positive=True), Symbol("w", positive=True)
 _MIXED, _MIXED_LATER = (_w * x + (1 - _w) * x.at(start=_light) for x in (transient_tail, _LATER))
 _MARGIN = _w * (1 - ratio) * (ratio - rho) + (1 - _w) * (1 - _light) * (_light - rho)
 
