@@ -113,9 +113,8 @@ def _solution(regime: str) -> Derivation:
     _drains(d, regime)
     equations = d.cite(
         "the backward equations of a fluid queue",
-        "Differentiating the recurrences gives $r_c B_c' = 1 + \\alpha_c (B_o - B_c)$, where $o$ "
-        "is "
-        "the other state. Take Laplace transforms in $x$.",
+        r"Differentiating the recurrences gives $r_c B_c' = 1 + \alpha_c (B_o - B_c)$, where $o$ "
+        "is the other state. Take Laplace transforms in $x$.",
         *_transformed(regime),
     )
     d.solve("Solve for the transforms.", equations, list(_b.values()))

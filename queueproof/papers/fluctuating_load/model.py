@@ -237,8 +237,7 @@ MODEL = Model(
     name="fluctuating-load",
     title="Fundamental Characteristics of Queues with Fluctuating Load",
     citation="V. Gupta, M. Harchol-Balter, A. Scheller-Wolf and U. Yechiali, "
-    "SIGMETRICS/Performance "
-    "2006, 203-215. Numbers follow the long version, report CMU-CS-06-117.",
+    "SIGMETRICS/Performance 2006, 203-215. Numbers follow the long version, report CMU-CS-06-117.",
     description=r"""One server works in two alternating phases, low ($L$) and high ($H$). Phase $L$
     ends at rate $\alpha^L$. While it lasts, batches arrive at rate $\lambda^L$ and jobs are served
     at rate $\mu^L$; phase $H$ is alike. All times are exponential.

@@ -252,10 +252,9 @@ CLAIMS = [
         over=ANY_X,
         fault=Fault(
             "misprint",
-            "Theorem 4 puts the threshold where $\\lambda s_H(x) = 1$, and solving that gives "
-            "$\\lambda$ in the numerator. The printed size is smaller, and even negative "
-            "if $\\lambda > 2 \\mu_H$. Jobs between the two have a bounded mean response "
-            "time.",
+            r"Theorem 4 puts the threshold where $\lambda s_H(x) = 1$, and solving that gives "
+            r"$\lambda$ in the numerator. The printed size is smaller, and even negative if "
+            r"$\lambda > 2 \mu_H$. Jobs between the two have a bounded mean response time.",
             "The threshold is $\\log(\\lambda/(\\lambda - \\mu_H))/\\mu_H$.",
             [Statement(_LONG_WAIT, given=[x > threshold])],
             "None: a fixed fraction of class L is above either threshold.",

@@ -205,8 +205,7 @@ SECTION_2 = [
     Claim(
         "sec-2.2-chi",
         "Proof of Lemma 2",
-        "A second root is $\\lambda - \\mu_L - p \\alpha \\lambda/(\\mu_L - \\lambda)$ to first "
-        "order.",
+        r"A second root is $\lambda - \mu_L - p \alpha \lambda/(\mu_L - \lambda)$ to first order.",
         [Statement(_chi(p), also=[EXAMPLE | {"alpha": 1}])],
         given=OVERLOAD,
         proof=roots.root_series,
@@ -296,10 +295,9 @@ SECTION_2 = [
         "Lemma 3",
         "The same holds for every work-conserving policy that is blind to sizes.",
         unchecked="It speaks of all policies at once, which no computation covers. The paper's "
-        "argument keeps $\\alpha \\mathrm{E}[T]$ between two constants, which is "
-        "`sec-2.2-bounds`, but does not show that it has a limit. A policy that may "
-        "know $\\alpha$ can use FCFS for some values and P-LCFS for others, and then "
-        "by `cor-1` there is none.",
+        r"argument keeps $\alpha \mathrm{E}[T]$ between two constants, which is `sec-2.2-bounds`, "
+        r"but does not show that it has a limit. A policy that may know $\alpha$ can use FCFS for "
+        "some values and P-LCFS for others, and then by `cor-1` there is none.",
         uses=["sec-2.2-bounds"],
         record="unchecked/none",
     ),

@@ -149,8 +149,7 @@ CLAIMS = [
         ],
         given=ORDERED,
         reading=r"if $\rho^H - 1$ and $\Delta$ shrink together, so that $t_l/\Delta$ and "
-        r"$\Delta/t_h$ "
-        "both tend to 0, the relative error shrinks as fast.",
+        r"$\Delta/t_h$ both tend to 0, the relative error shrinks as fast.",
         uses=["claim-5.2"],
         record="holds/proved",
     ),

@@ -233,9 +233,8 @@ CLAIMS = [
         fault=Fault(
             "substantive",
             r"With $\bar{s} = c/\nu$ the scaled speed is cut off at $c$, so it is not exponential.",
-            r"With $\bar{s} = c/\nu$, $\nu \mathrm{E}[S]$ tends to "
-            r"$\lambda (1 - e^{-c/\lambda})/2$. The limit of section 2.3 needs "
-            r"$\bar{s}\nu \to \infty$.",
+            r"With $\bar{s} = c/\nu$, $\nu \mathrm{E}[S]$ tends to $\lambda (1 - "
+            r"e^{-c/\lambda})/2$. The limit of section 2.3 needs $\bar{s}\nu \to \infty$.",
             [_jointly(Tends(_EXTRAPOLATED, _JOINTLY, lam * (1 - exp(-Rational(1, 2) / lam)) / 2))],
             "None.",
         ),

@@ -196,8 +196,7 @@ CLAIMS = [
         "sec-5-atoms",
         "Section 5, last paragraph",
         r"At $x = 0.10536$ the atom of the sojourn time of (1.2) weighs 0.034 for $\lambda = 2$ "
-        r"and "
-        r"0.20 for $\lambda = 1/2$.",
+        r"and 0.20 for $\lambda = 1/2$.",
         _atoms(_VIRTUAL, _virtual, "0.034", "0.20"),
         fault=Fault(
             "substantive",

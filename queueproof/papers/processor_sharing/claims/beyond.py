@@ -62,9 +62,8 @@ CLAIMS = [
         "beyond-critical-case",
         f"{_OURS}: the case that Theorem 3.3 excludes",
         r"For $\lambda = \mu$ and $q_0 = 0$, $T^{(1)}$ is the area under reflected Brownian "
-        r"motion. "
-        r"Its mean is $\frac{4}{3} \sqrt{\lambda x^3/\pi}$ and its variance "
-        r"$2 \lambda x^3 (\frac{3}{8} - \frac{8}{9 \pi})$, which (3.9) overstates 3.62 times.",
+        r"motion. Its mean is $\frac{4}{3} \sqrt{\lambda x^3/\pi}$ and its variance $2 \lambda x^3 "
+        r"(\frac{3}{8} - \frac{8}{9 \pi})$, which (3.9) overstates 3.62 times.",
         [
             equal(ET1, Rational(4, 3) * x * sqrt(lam) * sqrt(x) / sqrt(pi)),
             equal(VT1, 2 * lam * x**3 * (Rational(3, 8) - 8 / (9 * pi))),
@@ -120,8 +119,7 @@ CLAIMS = [
         "beyond-rate-drained",
         f"{_OURS}: convergence in underload",
         r"With $b = (\lambda + \mu) q_0/(2 d^2 (1 + q_0))$, $\eta$ times the bias tends to $b/2$ "
-        r"at "
-        r"$x_{\ast}$, and to $b + \lambda (x - x_{\ast})/(\mu - \lambda)$ beyond. From an empty "
+        r"at $x_{\ast}$, and to $b + \lambda (x - x_{\ast})/(\mu - \lambda)$ beyond. From an empty "
         r"start the variance is of order $\eta^{-3}$.",
         [
             as_eta_grows(
@@ -173,10 +171,9 @@ CLAIMS = [
     Claim(
         "beyond-rough-rates",
         f"{_OURS}: the remainder in Theorem 2.1",
-        r"One continuous derivative does not give the remainder $O(\eta^{-2})$. For the load "
-        r"$1/4 + \vert t - 1 \vert^{3/2}/2$ the correction vanishes at $t = 1$, and the error "
-        r"there "
-        r"is of order $\eta^{-3/2}$.",
+        r"One continuous derivative does not give the remainder $O(\eta^{-2})$. For the load $1/4 "
+        r"+ \vert t - 1 \vert^{3/2}/2$ the correction vanishes at $t = 1$, and the error there is "
+        r"of order $\eta^{-3/2}$.",
         [
             Statement(
                 Scales(pmf.at(n=0) - (1 - _LOAD), accelerated, Rational(3, 2)),

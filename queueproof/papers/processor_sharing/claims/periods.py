@@ -223,8 +223,7 @@ CLAIMS = [
     Claim(
         "eq-4.7",
         "Equation (4.7)",
-        r"$T^{(1)}(x)$ is the *squared* slope of $T^{(0)}$ times the weighted area under "
-        r"$Q^{(1)}$.",
+        "$T^{(1)}(x)$ is the *squared* slope of $T^{(0)}$ times the weighted area under $Q^{(1)}$.",
         in_regimes(
             diffusion.diffusion,
             equal(VT1, (1 + Q0_end) ** 4 * period_sum),

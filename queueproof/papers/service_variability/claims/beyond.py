@@ -61,9 +61,8 @@ CLAIMS = [
         "beyond-distribution",
         "Beyond the paper",
         r"For exponential work $P(T \le x)$ is a sum of residues of Theorem 1, and for other work "
-        r"it "
-        r"is one inversion away. For the base set, $W = 100$ and state 1, "
-        r"$P(T \le 250) = 0.8996944470$.",
+        r"it is one inversion away. For the base set, $W = 100$ and state 1, $P(T \le 250) = "
+        "0.8996944470$.",
         [
             Statement(
                 equal(service_cdf, residues),
@@ -105,10 +104,8 @@ CLAIMS = [
         "beyond-response",
         "Beyond the paper",
         "The queue of section 5.1 is not M/G/1, since the environment links successive jobs. "
-        "Solved "
-        "as a queue with semi-Markov service, its mean response times in the five cases are "
-        "552.569, "
-        "553.050, 553.049, 672.915 and 672.926 ms, and an exact simulation agrees.",
+        "Solved as a queue with semi-Markov service, its mean response times in the five cases are "
+        "552.569, 553.050, 553.049, 672.915 and 672.926 ms, and an exact simulation agrees.",
         [
             *(
                 Statement(rounds_to(mean_response, value), at=[_QUEUE | case], most_digits=10)

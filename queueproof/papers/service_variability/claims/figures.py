@@ -69,8 +69,7 @@ CLAIMS = [
         reading=r"The bias of the mean, computed without sampling, falls like $\sqrt{\Delta x}$ or "
         "faster.",
         gap="Only the mean is checked, for two models. With much noise the bias has parts of "
-        "opposite "
-        "sign, and can grow before it falls.",
+        "opposite sign, and can grow before it falls.",
         record="holds/numeric",
     ),
     Claim(
@@ -102,9 +101,8 @@ CLAIMS = [
             *(_seen(equal(case_atom(5, time), 0)) for time in (200, 400)),
         ],
         reading="Jobs start in the stationary law of the environment, and the index counts the "
-        "cases. "
-        "Over 99% of the second law lies within 30 ms of 248.48, and less of the third. The atoms "
-        "are the chances of no change of state.",
+        "cases. Over 99% of the second law lies within 30 ms of 248.48, and less of the third. The "
+        "atoms are the chances of no change of state.",
         record="holds/numeric",
     ),
     Claim(
@@ -132,9 +130,8 @@ CLAIMS = [
             *(_seen(pace_response(n) > pace_response(n + 1)) for n in range(1, 5)),
         ],
         reading="The index counts the five paces from the slowest, and jobs start in the "
-        "stationary "
-        "law. Near means over 95% within 20 ms, or within 45 ms of 400, where the noise is larger. "
-        "Response times are compared by their means.",
+        "stationary law. Near means over 95% within 20 ms, or within 45 ms of 400, where the noise "
+        "is larger. Response times are compared by their means.",
         record="holds/numeric",
     ),
     Claim(
@@ -152,8 +149,7 @@ CLAIMS = [
         "fig-6",
         "Figure 6, as the text describes it",
         "Service variability shows most for sizes with a small coefficient of variation, and "
-        "Pareto "
-        "sizes can give extremely long response times.",
+        "Pareto sizes can give extremely long response times.",
         [
             _seen(law_moment(1, 2) > law_moment(1, 1) ** 2),
             *(_seen(less < more) for less, more in pairwise(_SHARES)),
@@ -170,10 +166,9 @@ CLAIMS = [
             ),
         ],
         reading="The squared coefficient of variation of $W$ over that of $T$ is 0 for a fixed "
-        "size, "
-        "and rises through the Erlang, exponential and hyperexponential laws, which the index "
-        "counts "
-        "from 2. The Pareto law has an infinite second moment, and so an infinite mean wait.",
+        "size, and rises through the Erlang, exponential and hyperexponential laws, which the "
+        "index counts from 2. The Pareto law has an infinite second moment, and so an infinite "
+        "mean wait.",
         record="holds/numeric",
     ),
 ]

@@ -117,9 +117,8 @@ CLAIMS = [
     Claim(
         "eq-24",
         "Equations (5) and (24)",
-        "For exponential work of rate $s$ no inversion is needed: the density is "
-        "$s g^*_{ij}(x, s)$, "
-        "and the moments are derivatives of the row sums of (8).",
+        "For exponential work of rate $s$ no inversion is needed: the density is $s g^*_{ij}(x, "
+        "s)$, and the moments are derivatives of the row sums of (8).",
         [
             once(
                 equal(exponential_moment, (-1) ** k * s * row_derivative),
@@ -130,8 +129,7 @@ CLAIMS = [
         ],
         over=DRAWS,
         gap="The moments are proved. The density is the definition of the transform, and is "
-        "checked "
-        "by quadrature for one state.",
+        "checked by quadrature for one state.",
         uses=["thm-1"],
         record="holds/numeric",
     ),

@@ -126,10 +126,9 @@ CLAIMS = [
         ],
         over=DRAWS,
         reading="The paper takes the first sojourn to be exponential and divides by $q_{ii}$, so "
-        "the "
-        "equation is read for $q_{ii} < 0$. For an absorbing state its first term is 0 as printed, "
-        "and must be the normal density, as the second statement has it. That is its limit as "
-        r"$q_{ii} \to 0$, and Theorem 1 is unharmed.",
+        "the equation is read for $q_{ii} < 0$. For an absorbing state its first term is 0 as "
+        "printed, and must be the normal density, as the second statement has it. That is its "
+        r"limit as $q_{ii} \to 0$, and Theorem 1 is unharmed.",
         gap="The equation restates the model, and is checked in its transformed form (15).",
         record="holds/numeric",
     ),
@@ -185,8 +184,7 @@ CLAIMS = [
         over=DRAWS | _IMAGINARY,
         reading=r"For real $s$ the radius is $\min_i z_i$. The paper calls it "
         r"$\varepsilon(\mathrm{Re}\, s)$, yet its formula grows with $|\mathrm{Im}\, s|$. The "
-        r"larger "
-        "radius is still right for (7) as written, with the integral over $w$ taken first.",
+        "larger radius is still right for (7) as written, with the integral over $w$ taken first.",
         gap="Everything is proved for real $s$. For complex $s$ the radius is checked numerically, "
         "against the rates at which $g^*$ decays in $x$.",
         uses=["sec-4-laplace"],

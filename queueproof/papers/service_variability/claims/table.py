@@ -95,13 +95,11 @@ CLAIMS = [
         fault=Fault(
             "substantive",
             "Only 213.0 is correctly rounded. Six entries are off by 0.02% to 0.65%, which fits "
-            "the "
-            "error of inversion that the authors warn of. The entry 4.818e4 is 2.9% too high, and "
-            "seems to have changed places with the 4.689e4 of sim. 1.",
+            "the error of inversion that the authors warn of. The entry 4.818e4 is 2.9% too high, "
+            "and seems to have changed places with the 4.689e4 of sim. 1.",
             "From state 1 the moments are 213.0, 4.684e4, 1.078e7 and 2.639e9, and from state 2 "
-            "they "
-            "are 359.4, 1.331e5, 5.043e7 and 1.941e10. With the two entries exchanged, the printed "
-            "column is within 0.7% of these.",
+            "they are 359.4, 1.331e5, 5.043e7 and 1.941e10. With the two entries exchanged, the "
+            "printed column is within 0.7% of these.",
             [
                 *(
                     Statement(
@@ -142,17 +140,13 @@ CLAIMS = [
             Statement(_fourth_central >= 0, at=_ALL),
         ],
         reading="$S_k$ is the simulated moment of order $k$. A mean should lie within five "
-        "standard "
-        "errors of that of the discretised model, for the 10000 jobs of section 5.1. And however "
-        "many "
-        "jobs there were, a sample's fourth central moment is not negative.",
+        "standard errors of that of the discretised model, for the 10000 jobs of section 5.1. And "
+        "however many jobs there were, a sample's fourth central moment is not negative.",
         fault=Fault(
             "substantive",
             "For a fixed size, sim. 1 from state 1 is not the moments of any sample, unless "
-            "4.689e4 "
-            "belongs in the Transform column. From state 2 its mean is 12 standard errors too "
-            "high, "
-            r"and $\Delta x$ explains under a hundredth of that. The cause is unknown.",
+            "4.689e4 belongs in the Transform column. From state 2 its mean is 12 standard errors "
+            r"too high, and $\Delta x$ explains under a hundredth of that. The cause is unknown.",
             "The simulated means are within 5.1% of the model's, and 4.818e4 would make sim. 1 a "
             "possible sample.",
             [
@@ -174,14 +168,12 @@ CLAIMS = [
             for low, high in ((2, 3), (1, 2), (3, 4))
         ],
         reading="$S_k$ and $T_k$ are the simulated and the Transform entries of order $k$. The "
-        "claim is "
-        "read for each start, size and run.",
+        "claim is read for each start, size and run.",
         fault=Fault(
             "substantive",
             "For exponential sizes the errors rise and fall.",
             "It is a tendency. For a fixed size the errors grow from order 2 to order 4, and that "
-            "of "
-            "order 4 exceeds that of the mean.",
+            "of order 4 exceeds that of the mean.",
             [
                 Statement(_error(low) < _error(high), at=_ALL[:4])
                 for low, high in ((2, 3), (3, 4), (1, 4))

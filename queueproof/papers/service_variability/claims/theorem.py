@@ -90,8 +90,7 @@ MODEL_AND_THEOREM = [
         fault=Fault(
             "substantive",
             "Once $X$ has crossed a jump time the new state stays in force, even if $X$ falls "
-            "back. "
-            "So the state at the end is not that of the environment at the time $X(w)$.",
+            "back. So the state at the end is not that of the environment at the time $X(w)$.",
             "Read $J(w) = M(S(w))$ for the end state, with $S$ the running maximum of $X$.",
             [once(_THEOREM, given=_VALID, proof=theorem.all_rows, over=DRAWS)],
             "Only the definition is at fault. Sums over $j$, and so all moments, are unaffected.",
