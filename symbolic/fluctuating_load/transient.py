@@ -8,7 +8,7 @@ from sympy import Symbol
 
 from symbolic.fluctuating_load.notation import n
 from symbolic.proof import Derivation
-from symbolic.terms import Named, Named, unknown
+from symbolic.terms import Named, unknown
 
 rho, time, later = (Symbol(name, positive=True) for name in ("rho", "t", "s"))
 ratio = Named("start", "r", positive=True)
