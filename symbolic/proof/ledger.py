@@ -210,8 +210,8 @@ class Ledger:
             self._require_fit(symbol, S(value))
         for hypothesis in lemma.facts.given:
             needed = substitute(hypothesis, at)
-            # One at a time, since y/x at x = y would lose its denominator.
-            self._known(Tuple(*(substitute(part, at) for part in partial_terms(hypothesis))))
+            if needed != hypothesis:  # term by term, as y/x at x = y would lose its denominator
+                self._known(Tuple(*(substitute(part, at) for part in partial_terms(hypothesis))))
             if needed not in self.facts.all:
                 require(
                     self._known(needed), needed, f"could not show its hypothesis {plain(needed)}"
