@@ -126,8 +126,10 @@ def _fill(
     count, warm = 0, False
     while count < len(sizes):
         if stay <= 0:  # of several draws of the environment in one gap only the last matters
-            in_l, stay = rng.random() < p, mean_stay * rng.standard_exponential()
-        if in_l and work == 0:
+            in_l = rng.random() < p
+            stay = mean_stay * rng.standard_exponential() if mean_stay else 0.0
+        # The first test is the one that a processor can predict.
+        if (count >= jobs or not warm) and in_l and work == 0:
             if count >= jobs:
                 return count
             warm = warm_up <= 0
