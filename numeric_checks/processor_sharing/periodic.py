@@ -29,6 +29,10 @@ _BUDGET = 3e11  # floating-point operations
 _Factors = tuple[Array, Array, int]
 
 
+class TooManyModes(OutOfReach):
+    """The banded system is too large, though marching may not be."""
+
+
 @dataclass(frozen=True)
 class Cycle:
     """The Fourier coefficients of the rates from time `start` on; constant rates have omega = 0."""
@@ -159,7 +163,7 @@ class Modes:
         half, size = count + self.harmonics, (self.top + 1) * count
         work = size * (16 * half**2 + 400)
         if size * 3 * half > _MOST_BAND_ENTRIES or work > _BUDGET / 100:
-            raise OutOfReach("the queue ranges over too many states")
+            raise TooManyModes("the queue ranges over too many states")
         self.work += work
         (slowness, up, down), m = self._rates(), np.arange(-self.modes, self.modes + 1)
         band = np.zeros((3 * half + 1, size), complex, order="F")

@@ -22,7 +22,7 @@ from numeric_checks.methods.precision import Estimate, working_digits
 from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.fluid import fluid_sojourn
 from numeric_checks.processor_sharing.marching import Job, Marching
-from numeric_checks.processor_sharing.periodic import Modes, final_cycle
+from numeric_checks.processor_sharing.periodic import Cycle, Modes, TooManyModes, final_cycle
 from numeric_checks.processor_sharing.table import Array
 
 _ALIASING = 42.0  # the damping weights the value one period on by exp(-42)
@@ -30,6 +30,7 @@ _LOWEST_CUTOFF = 125.0  # times 1/x: a filter that ends here is blind to the cor
 _MOST_TERMS = 8000
 _ROUNDING = 2e-15
 _AIM = 2e-12
+_WANTED_DIGITS = 12  # of which ten are left after the margins of printing
 
 
 def moments(
@@ -46,14 +47,22 @@ def moments(
         raise OutOfReach("the sojourn time is beyond the range of doubles")
     crowd = max(1 + jobs / eta, float(fluid - before) / float(x / 4))
     job = Job(lam, mu, jobs, float(x), eta, tagged, float(early) / float(x / 4), crowd)
-    transform = _transform(job, float(fluid))
+    try:
+        return _centred(job, float(fluid), final_cycle(lam, mu))
+    except TooManyModes:  # each point of the transform may need more than the one before
+        return _centred(job, float(fluid), None)
+
+
+def _centred(job: Job, typical: float, cycle: Cycle | None) -> tuple[Estimate, Estimate]:
+    transform = _transform(job, typical, cycle)
     # Growth in x takes up damping, and leaves less for the period.
     found = _inverted(transform, 4 + 2 * min(math.ceil(transform.growth * job.x / 4 - 0.3), 4))
-    if found[1].digits < 10 and not transform.spent:
+    if found[1].digits < _WANTED_DIGITS and not transform.spent:
         # The variance was lost beside the squared delay, so centre the delay on the mean.
         with suppress(OutOfReach):
             centred = replace(job, slowdown=float(found[0].value) / job.x)
-            again = _inverted(_transform(centred, float(fluid)), 14)
+            turns = 14 if found[1].digits < _WANTED_DIGITS - 2 else 8
+            again = _inverted(_transform(centred, typical, cycle), turns)
             found = min(found, again, key=lambda pair: pair[1].error)
     return found
 
@@ -67,9 +76,9 @@ def _inverted(transform: Marching | Modes, turns: int) -> tuple[Estimate, Estima
     )
 
 
-def _transform(job: Job, typical: float) -> Marching | Modes:
+def _transform(job: Job, typical: float, cycle: Cycle | None) -> Marching | Modes:
     """March until the job is surely done, or until the rates have settled into a cycle."""
-    cycle, horizon = final_cycle(job.lam, job.mu), 1.25 * typical
+    horizon = 1.25 * typical
     while True:
         # Modes gain nothing if the job sees only a small part of one cycle.
         if cycle and cycle.start <= horizon and not 0 < cycle.omega * horizon < 2:

@@ -7,12 +7,12 @@ import pytest
 from flint import acb
 from mpmath import mp, mpf
 from scipy.linalg import expm
-from sympy import Piecewise, Rational, Symbol, sin, sympify
+from sympy import Piecewise, Rational, Symbol, cos, sin, sympify
 
 from numeric_checks import processor_sharing as oracle
 from numeric_checks.errors import Undefined
 from numeric_checks.methods.precision import Estimate, settle, spread, to_mpf, working_digits
-from numeric_checks.processor_sharing import decaying, varying_rates
+from numeric_checks.processor_sharing import decaying, simulation, varying_rates
 from numeric_checks.processor_sharing.constant_rates import Chain
 
 t = Symbol("t")
@@ -197,3 +197,12 @@ def test_kolmogorov_distance_respects_an_atom():
         oracle.kolmogorov_distance(samples, lambda y: 0.75 * (y >= 1) + 0.25 * (y >= 2)).value == 0
     )
     assert oracle.kolmogorov_distance(samples, lambda y: 1.0 * (y >= 1)).value == 0.25
+
+
+@pytest.mark.slow
+def test_marching_takes_over_when_the_modes_grow_too_many():
+    at = {"lam": (13 + 4 * sin(5 * t / 2)) / 10, "mu": 1 + cos(t) / 2, "q0": F(5), "x": ONE}
+    found = oracle.tagged_variance(**at, eta=2)
+    assert found.digits >= 11 and close(found, mpf("3.22078831355"), 10)
+    samples = simulation.sample_sojourns(**at, eta=2, tagged=True, runs=100_000)
+    assert overlap(found, simulation.estimate_variance(samples))

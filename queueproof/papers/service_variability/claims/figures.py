@@ -69,7 +69,8 @@ CLAIMS = [
         reading=r"The bias of the mean, computed without sampling, falls like $\sqrt{\Delta x}$ or "
         "faster.",
         gap="Only the mean is checked, for two models. With much noise the bias has parts of "
-        "opposite sign, and can grow before it falls.",
+        r"opposite sign, and grows before it falls: for $\mu = (1, 2)$, $\sigma = (2, 4)$, rates 1 "
+        r"and 2 and $W = 1$ it is 0.008, 0.022 and 0.010 at $\Delta x$ = 0.1, 0.01 and 0.001.",
         record="holds/numeric",
     ),
     Claim(
