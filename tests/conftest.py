@@ -15,11 +15,23 @@ def shared():
 
 
 @pytest.fixture
-def reference_rows(shared):
+def reference_text(shared):
+    """Reads a file of reference data, which a newly added paper does not have."""
+
+    def read(name):
+        if not (shared / name).exists():
+            pytest.skip(f"there is no {name}")
+        return (shared / name).read_text()
+
+    return read
+
+
+@pytest.fixture
+def reference_rows(reference_text):
     """Reads a paper's reference values."""
 
     def read(paper):
-        lines = (shared / "reference" / f"{paper}.jsonl").read_text().splitlines()
+        lines = reference_text(f"reference/{paper}.jsonl").splitlines()
         return [json.loads(line) for line in lines]
 
     return read

@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -47,6 +49,24 @@ def test_commands_run_and_print_what_is_shown(text, cli):
 @pytest.mark.parametrize("text", blocks("python"))
 def test_programs_run(text):
     exec("import queueproof as qp\n" + text, {})
+
+
+def test_the_page_on_adding_a_paper_adds_one(tmp_path):
+    for package in ("queueproof", "symbolic", "numeric_checks"):
+        shutil.copytree(ROOT / package, tmp_path / package)
+    page = (ROOT / "docs" / "adding-a-paper.md").read_text()
+    for name, text in re.findall(r"```python\n# (\S+)\n(.*?)```", page, re.S):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).with_name("__init__.py").touch()
+        (tmp_path / name).write_text(text)
+    register = tmp_path / "queueproof" / "papers" / "__init__.py"
+    register.write_text(register.read_text().replace("PAPERS = [", 'PAPERS = ["single-server",'))
+    commands = [*re.findall(r"^queueproof (.*)", page, re.M), "derive single-server"]
+    expected = ["1 hold (1 proved)", "0.6666666666", "holds (proved)", "conservation of flow"]
+    for command, shown in zip(commands, expected, strict=True):
+        arguments = [sys.executable, "-m", "queueproof", *shlex.split(command)]
+        run = subprocess.run(arguments, capture_output=True, text=True, check=False)
+        assert run.returncode == 0 and shown in run.stdout, run.stdout + run.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -22,8 +22,8 @@ def test_claims_are_declared_in_full(paper):
         assert set(claim.uses) <= claims.keys(), claim.id
 
 
-def test_every_listed_claim_and_quantity_is_there(paper, shared):
-    page = (shared / "claims" / f"{paper}.md").read_text()
+def test_every_listed_claim_and_quantity_is_there(paper, reference_text):
+    page = reference_text(f"claims/{paper}.md")
     quantities, claims = (
         re.findall(r"^\| ([^|]+) \|", page.split(f"## {title}\n")[1].split("\n## ")[0], re.M)[1:]
         for title in ("Quantities", "Claims")

@@ -16,6 +16,7 @@ from fractions import Fraction
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
+from ipywidgets import FloatSlider, interact
 
 import queueproof as qp
 from numeric_checks import correlated_sizes as oracle
@@ -118,20 +119,35 @@ table(["start", "formula", "oracle"], rows, 25)
 
 # %%
 work, slow = np.logspace(-2, 6, 49), Fraction(1, 1000)
-figure, axes = plt.subplots(1, 2, figsize=(10, 3.8), layout="constrained")
-for axis, rates, title in zip(axes, (OVER, CALM), ("overload", "no overload"), strict=True):
-    for phase, colour in (("l", "C0"), ("h", "C3")):
-        for mean, style, kind in (
-            (oracle.mean_busy, "-", "exact"),
-            (oracle.fluid_busy, ":", "fluid"),
-        ):
-            ratios = [
-                float(mean(**rates, alpha=slow, phase=phase, x=Fraction(w))) / w for w in work
-            ]
-            axis.semilogx(work, ratios, colour + style, label=f"from {phase.upper()}, {kind}")
-    axis.set(xlabel="initial work $x$", ylabel="$E[B(x)]/x$", title=rf"{title}, $\alpha$ = 0.001")
-axes[0].set_yscale("log")
-axes[0].legend()
+
+
+def draw(*high_rates):
+    size = (5 * len(high_rates), 3.8)
+    _, axes = plt.subplots(1, len(high_rates), figsize=size, layout="constrained", squeeze=False)
+    for axis, mu_h in zip(axes[0], high_rates, strict=True):
+        rates = OVER | {"mu_h": Fraction(str(mu_h)), "alpha": slow}
+        overload = rates["mu_h"] < rates["lam"]
+        means = {"exact": oracle.mean_busy} | ({"fluid": oracle.fluid_busy} if overload else {})
+        for phase, colour in (("l", "C0"), ("h", "C3")):
+            for (kind, mean), style in zip(means.items(), "-:", strict=False):
+                ratios = [float(mean(**rates, phase=phase, x=Fraction(w))) / w for w in work]
+                axis.semilogx(work, ratios, colour + style, label=f"from {phase.upper()}, {kind}")
+        title = (
+            rf"{'overload' if overload else 'no overload'}: $\mu_H$ = {mu_h:g}, $\alpha$ = 0.001"
+        )
+        axis.set(xlabel="initial work $x$", ylabel="$E[B(x)]/x$", title=title)
+        axis.set_yscale("log" if overload else "linear")
+        axis.legend()
+    plt.show()
+
+
+draw(1, 2)
+
+# %% [markdown]
+# In JupyterLab, slide $\mu_H$ through $\lambda = 1.5$ and watch the bend travel from 1 to $1/\alpha$.
+
+# %%
+_ = interact(lambda mu_h: draw(mu_h), mu_h=FloatSlider(1.5, min=1, max=2, step=0.02))
 
 # %% [markdown]
 # ## Overload and much work: `thm-6.a`

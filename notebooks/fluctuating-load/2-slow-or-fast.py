@@ -12,6 +12,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
+from ipywidgets import FloatSlider, interact
 
 import queueproof as qp
 from queueproof.reports.notebook import show, table, verdicts
@@ -49,16 +50,25 @@ show((N_slow - N_fast, factor(difference)))
 
 # %%
 alphas = np.logspace(-3, 3, 50)
-figure, panels = plt.subplots(1, 3, figsize=(10, 3), layout="constrained")
-for panel, mu_h in zip(panels, [1, 2, 4], strict=True):
-    panel.semilogx(
-        2 * alphas,
-        [float(value("mean_jobs", 0.2, sp.Rational(3, 5) * mu_h, 1, mu_h, a)) for a in alphas],
-    )
-    panel.set(
-        xlabel=r"$\alpha = \alpha^L + \alpha^H$", ylim=(0.6, 1.15), title=rf"$\mu^H = {mu_h}$"
-    )
-panels[0].set_ylabel("E[N]")
+
+
+def draw(*speeds):
+    _, panels = plt.subplots(1, len(speeds), figsize=(1 + 3 * len(speeds), 3), layout="constrained")
+    for panel, mu_h in zip(np.atleast_1d(panels), speeds, strict=True):
+        means = [float(value("mean_jobs", 0.2, 0.6 * mu_h, 1, mu_h, a)) for a in alphas]
+        panel.semilogx(2 * alphas, means)
+        panel.set(xlabel=r"$\alpha = \alpha^L + \alpha^H$", ylabel="E[N]", ylim=(0.6, 1.15))
+        panel.set_title(rf"$\mu^H = {mu_h:g}$")
+    plt.show()
+
+
+draw(1, 2, 4)
+
+# %% [markdown]
+# In JupyterLab, slide the speed through 2, where the two slacks are equal and the curve turns over.
+
+# %%
+_ = interact(lambda mu_h: draw(mu_h), mu_h=FloatSlider(1.5, min=1, max=4, step=0.125))
 
 # %% [markdown]
 # ## The root and the idle probabilities: `def-4.3` and `eq-4.20`

@@ -13,6 +13,7 @@ from fractions import Fraction
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
+from ipywidgets import IntSlider, interact
 
 import queueproof as qp
 from numeric_checks import processor_sharing as oracle
@@ -91,6 +92,37 @@ axes.legend()
 # because a finite $\eta$ adds a bias of order $1/\sqrt{\eta}$ on this scale. Smooth rates break the
 # theorem too: $\lambda = 1 + \sin t$ touches 0 in every cycle. The cure is one more hypothesis, that
 # underload separates the periods.
+#
+# The limit jumps, but a real queue does not. Below, the lull ends at a time of our choice, and the
+# touch is at 2. After 2 there is underload and the theorem applies; before 2 the two periods are one.
+
+
+# %%
+def with_lull(end):
+    return job | {"lam": read_rate(f"Piecewise((2, t < 1), (0, t < {end}), (2, True))", "lam")}
+
+
+ends = [Fraction(n, 20) for n in range(32, 49)]
+limits = [float(qp.evaluate(PAPER, "diffusion_variance", digits=6, **with_lull(e))) for e in ends]
+
+
+def draw(eta):
+    real = [eta * oracle.sample_sojourns(**with_lull(e), eta=eta, runs=2000).var() for e in ends]
+    _, axes = plt.subplots(figsize=(7, 3.2), layout="constrained")
+    axes.plot(np.array(ends, float), limits, "o", label="the diffusion limit")
+    axes.plot(np.array(ends, float), real, ".-", label=rf"simulated at $\eta = {eta}$")
+    axes.set(xlabel="end of the lull", ylabel=r"$\eta\,\mathrm{Var}\,T^\eta$")
+    axes.legend()
+    plt.show()
+
+
+draw(50)
+
+# %% [markdown]
+# In JupyterLab, raise $\eta$ and watch the slope steepen into the jump.
+
+# %%
+_ = interact(draw, eta=IntSlider(10, min=10, max=400, step=10, continuous_update=False))
 
 # %%
 verdicts(f"{PAPER}/thm-4.1.a", f"{PAPER}/thm-4.1.b")

@@ -14,6 +14,7 @@ from fractions import Fraction
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
+from ipywidgets import FloatSlider, interact
 
 import queueproof as qp
 from numeric_checks import service_variability as oracle
@@ -29,17 +30,30 @@ PAPER = "service-variability"
 # This is our version of Figure 2. The state changes when the path first reaches a jump time of the
 # environment, and does not change back when the path dips.
 
+
 # %%
-chain = setting({"generator": "-2,2;2,-2", "mu": "1,3", "sigma": "0.3,0.9"})
-del chain["work"]
-done, time, state = oracle.sample_path(**chain, start=1, w=Fraction(6, 5), seed=3).T
-figure, panel = plt.subplots(figsize=(6.5, 3.6), layout="constrained")
-for number in (1, 2):
-    panel.plot(done, np.where(state == number, time, np.nan), linewidth=1, label=f"state {number}")
-panel.plot(done, np.maximum.accumulate(time), "k", linewidth=0.5, label="running maximum $S$")
-panel.hlines(time[1:][np.diff(state) != 0], 0, 1.2, "grey", ":", label="jump times")
-panel.set(xlabel="work done $w$", ylabel="time taken $X(w)$")
-figure.legend(loc="outside right upper")
+def draw(noise):
+    chain = setting({"generator": "-2,2;2,-2", "mu": "1,3", "sigma": f"0.3,{noise}"})
+    del chain["work"]
+    done, time, state = oracle.sample_path(**chain, start=1, w=Fraction(6, 5), seed=3).T
+    figure, panel = plt.subplots(figsize=(6.5, 3.6), layout="constrained")
+    for n in (1, 2):
+        panel.plot(done, np.where(state == n, time, np.nan), linewidth=1, label=f"state {n}")
+    panel.plot(done, np.maximum.accumulate(time), "k", linewidth=0.5, label="running maximum $S$")
+    panel.hlines(time[1:][np.diff(state) != 0], 0, 1.2, "grey", ":", label="jump times")
+    panel.set(xlabel="work done $w$", ylabel="time taken $X(w)$")
+    figure.legend(loc="outside right upper")
+    plt.show()
+
+
+draw(0.9)
+
+# %% [markdown]
+# In JupyterLab, lower the noise of state 2 to 0, where the path and its maximum are one.
+
+# %%
+_ = interact(draw, noise=FloatSlider(0.9, min=0, max=2, step=0.1))
+
 # %% [markdown]
 # So the state in force is $J(w) = M(S(w))$. The paper defines its densities with $M(X(w))$, but
 # computes with $J$. They differ, as a small example with exponential work shows.

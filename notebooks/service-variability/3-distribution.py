@@ -15,6 +15,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from flint import acb, arb
 from mpmath import mp
+from scipy.interpolate import PchipInterpolator
 
 import queueproof as qp
 from numeric_checks import service_variability as oracle
@@ -83,8 +84,9 @@ table([r"$P(T \le 250)$", "error"], [(found.value, mp.nstr(found.error, 2))], di
 # %% [markdown]
 # ## The three batches
 #
-# In each figure, jobs start in the environment's stationary law. On the left, lines join exact values
-# and dots come from the paper's simulator with $\Delta x = 0.05$. On the right, curves come from an
+# In each figure, jobs start in the environment's stationary law. On the left, curves pass through
+# exact values, and dots come from the paper's simulator with $\Delta x = 0.05$.
+# On the right, curves come from an
 # exact simulation of the queue, and triangles mark the computed mean response times.
 
 
@@ -112,9 +114,11 @@ def mean_response(changes):
 def draw(curves, grid, longest):
     figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
     dots, waits = np.linspace(grid[0], grid[-1], 24), np.geomspace(50, longest, 200)
+    fine = np.linspace(grid[0], grid[-1], 2000)
     for number, (name, changes) in enumerate(curves.items()):
         case, colour = paper.setting(changes), f"C{number}"
-        left.plot(grid, [exact_cdf(case, x) for x in grid], colour, linewidth=1, label=name)
+        exact = PchipInterpolator(grid, [exact_cdf(case, x) for x in grid])
+        left.plot(fine, exact(fine), colour, linewidth=1, label=name)
         left.plot(dots, (simulated_times(case)[:, None] <= dots).mean(axis=0), colour + ".")
         times = np.sort(oracle.simulate_queue(**case, lam=paper.ARRIVAL_RATE, jobs=30000, seed=1))
         right.semilogx(waits, np.searchsorted(times, waits) / len(times), colour, linewidth=1)
@@ -131,8 +135,8 @@ def draw(curves, grid, longest):
 # The grid is fine near 200, 248.48 and 400, where a sure time puts an atom.
 
 # %%
-grid = [185, 195, 199.9, 200, 205, 212, 230, 240, 248.4, 248.5, 257, 270, 320, 370, 399.9, 400]
-draw(paper.CASES, [*grid, 415, 440], 5000)
+grid = [185, 195, 199.9, 200, 205, 212, 230, 240, 248.4, 248.5, 257, 270, 320, 370, 385, 398]
+draw(paper.CASES, [*grid, 399.9, 400, 415, 440], 5000)
 
 # %% [markdown]
 # Noise rounds off the atoms, but hardly moves the response time. The slow environment does.
@@ -143,18 +147,17 @@ draw(paper.CASES, [*grid, 415, 440], 5000)
 # is 0.8 ms, where the paper prints 0.8 s.
 #
 # At that pace the dots lie visibly right of the exact curve: the quantum 0.05 is too coarse for
-# such short sojourns, and the paper too takes a finer one there. Elsewhere the straight lines
-# between exact values cut a few corners.
+# such short sojourns, and the paper too takes a finer one there.
 
 # %%
-grid = [185, 195, 200, 205, 212, 236, 244, 252, 262, 290, 365, 400, 435]
+grid = [185, 195, 200, 205, 212, 224, 236, 244, 252, 262, 275, 290, 330, 365, 385, 400, 435]
 draw(paper.PACES, grid, 20000)
 
 # %% [markdown]
 # ### The law of the size: `fig-6`, `sec-5.1-sizes`
 
 # %%
-grid = [5, 38, 60, 110, 190, 210, 370, 430, 700]
+grid = [5, 38, 48, 60, 110, 190, 200, 210, 220, 290, 370, 400, 430, 550, 700]
 draw(paper.SIZES, grid, 10**6)
 
 # %% [markdown]
