@@ -118,9 +118,10 @@ def _errata(papers: Sequence[Judged]) -> Iterator[Block]:
     for title, group in groups.items():
         yield Heading(2, title)
         rows = [
-            (p.model.name, p.link(c.id), c.fault.correction if c.fault else "") for p, c, _ in group
+            (f"{p.model.name} {p.link(c.id)}", c.says, c.fault.correction if c.fault else "")
+            for p, c, _ in group
         ]
-        yield Table(("paper", "claim", "what is true"), rows)
+        yield Table(("claim", "as printed", "what is true"), rows)
         for item in group:
             yield from _erratum(*item)
 

@@ -279,7 +279,8 @@ CLAIMS = [
         "Under each of the seven policies, the computed mean lies in the 99.999% interval from "
         "simulating the jobs themselves.",
         at(
-            FIGURE_2 | {"alpha": 1},
+            # Sizes as unlike as those of Figure 2 leave class L with intervals of 50%.
+            {"lam": "6/5", "mu_l": 4, "mu_h": 1, "p": "7/10", "alpha": 1},
             *(
                 equal(by_simulation(name, c), T(name).at(job_class=c))
                 for name in (*POLICIES, "las", "ros")
