@@ -1,9 +1,12 @@
 """The processor-sharing paper as users meet it."""
 
+from fractions import Fraction
+
 import pytest
 from mpmath import mp, mpf
 
 import queueproof as qp
+from queueproof.papers.processor_sharing import printed
 from queueproof.papers.processor_sharing.parameters import TOUCH, read_rate
 
 PAPER = "processor-sharing"
@@ -96,3 +99,13 @@ def test_a_varying_rate_says_that_it_has_fewer_digits():
     with pytest.warns(qp.PrecisionWarning):
         mean = qp.evaluate(PAPER, "sojourn_mean", lam="6/5 + sin(2*pi*t/5)/5", mu=1, q0=10, x=0.5)
     assert float(mean) == pytest.approx(5.8648095780, 1e-10)
+
+
+@pytest.mark.parametrize("speed", [1, 10**12])
+def test_the_printed_double_integral_keeps_its_digits_on_any_time_scale(speed):
+    point = {"lam": Fraction(speed), "mu": Fraction(2 * speed), "q0": Fraction(3)}
+    point["x"] = Fraction(6, 5) / speed
+    found = printed.period_sum(**point)
+    slope = 4 * mp.exp(-1.2)  # 1 + Q0 when the job leaves
+    exact = qp.evaluate(PAPER, "diffusion_variance", **point) / slope**2
+    assert found.digits >= 7 and abs(found.value - exact) <= found.error

@@ -12,6 +12,7 @@ from mpmath import mpf
 from sympy import Dummy, Expr, Integral, S
 
 from numeric_checks import processor_sharing as oracle
+from numeric_checks.errors import OutOfReach
 from numeric_checks.methods.precision import Estimate
 from numeric_checks.processor_sharing import observables
 from numeric_checks.processor_sharing.expressions import Rate
@@ -45,20 +46,21 @@ def period_sum(*, lam: Rate, mu: Rate, q0: Fraction, x: Fraction) -> Estimate | 
         up, down, weight = _rate_at(lam, time), _rate_at(mu, time), (1 + level) ** -2
         return [up - down, up + down, clock * weight, 2 * inner * weight]
 
-    def total(tolerance: float) -> float:
-        options = {"method": "DOP853", "rtol": tolerance, "atol": tolerance / 1000}
-        return sum(
-            solve_ivp(
-                slopes, (a, b), [0 if a else float(q0), 0, 0, 0], max_step=(b - a) / 8, **options
-            ).y[3, -1]
-            for a, b in periods
-        )
+    def area(a: float, b: float, tolerance: float) -> float:
+        first, options = [0 if a else float(q0), 0, 0, 0], {"max_step": (b - a) / 8}
+        # A coarse run gives the size of each integral, which may be as small as 1e-40.
+        sizes = abs(solve_ivp(slopes, (a, b), first, **options).y).max(axis=1)
+        least = tolerance / 1000 * sizes.clip([1, 1e-100, 1e-100, 1e-100])
+        run = solve_ivp(slopes, (a, b), first, "DOP853", rtol=tolerance, atol=least, **options)
+        if not run.success:
+            raise OutOfReach("the double integrals could not be followed in doubles")
+        return run.y[3, -1]
 
     found = observables.periods_in_service(lam=lam, mu=mu, q0=q0, x=x)
     periods = [(float(a), float(b)) for a, b in found]
     if not periods:
         return 0
-    rough, fine = total(1e-10), total(1e-12)
+    rough, fine = (sum(area(a, b, tolerance) for a, b in periods) for tolerance in (1e-10, 1e-12))
     return Estimate(mpf(fine), mpf(abs(fine - rough) + 1e-9 * fine))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from sympy import Equivalent, Expr, KroneckerDelta, Min, Ne, Piecewise, Rational, Sum
+from sympy import Equivalent, Expr, KroneckerDelta, Min, Ne, Piecewise, Rational, Sum, floor
 from sympy.logic.boolalg import Boolean
 
 from queueproof.checking.claims import Claim, Fault, Statement, equal
@@ -59,6 +59,8 @@ def _block(jump: int, entry: Expr, *given: Boolean, **more: Any) -> Statement:
 _UP = _block(1, Piecewise((0, Ne(i, j)), (lam, True)))
 _DOWN = _block(-1, Piecewise((0, Ne(i, j)), (j * mu, True)), level >= 1)
 _MATRIX_EQUATION = lam * KroneckerDelta(i, j) + Sum(R(i, k) * G(s, 0, k, j), (k, 0, s))
+#: Two diagonal entries of R are equal if this is one of 1, ..., s.
+_RESONANCE = nu / (mu - lam / s)
 
 CLAIMS = [
     _claim(
@@ -225,7 +227,8 @@ CLAIMS = [
                         / (R(s, s) - R(k, k)),
                         (k, 0, s - 1),
                     ),
-                )
+                ),
+                given=[Ne(floor(_RESONANCE), _RESONANCE) | (_RESONANCE > s)],
             ),
         ],
         record="holds/numeric",

@@ -199,8 +199,8 @@ CLAIMS = [
                 costly(
                     Tends(ANY.f(j, x**nu), SLOW, 1 / (1 - (lam - j * mu) * log(x))),
                     given=[*FINITE, j * mu < lam],
-                    places=["1e-8", "1e-10"],
-                    most_digits=15,
+                    places=["1e-14", "1e-17"],
+                    most_digits=30,
                 ),
             ],
             "None: (54) and (57) use it as the mean.",
