@@ -8,24 +8,10 @@ as in Brent, Algorithms for Minimization without Derivatives, chapter 4.
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 
 from flint import arb, ctx
-from mpmath import mp, mpf
 
 from numeric_checks.errors import OutOfReach
-from numeric_checks.methods.precision import to_arb, to_mpf, working_digits
-
-
-def bracketed_root(f: Callable[[mpf], mpf], low: Fraction | mpf, high: Fraction | mpf) -> mpf:
-    """A point of [low, high] where `f` changes sign, to the relative precision in force.
-
-    >>> mp.nstr(bracketed_root(lambda x: x**2 - mpf(10) ** -400, mpf(0), mpf(1)), 10)
-    '1.0e-200'
-    """
-    with working_digits(mp.dps + 5):
-        root = enclose_root(lambda x: to_arb(mpf(f(to_mpf(x)))), to_arb(low), to_arb(high))
-    return to_mpf(root)
 
 
 def enclose_root(f: Callable[[arb], arb], low: arb, high: arb) -> arb:

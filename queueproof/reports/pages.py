@@ -88,7 +88,8 @@ def _steps(derivation: Derivation, folder: str, common: Sequence[Basic] = ()) ->
 def _notation(expressions: Sequence[Basic], model: Model) -> Iterator[Block]:
     terms = {t.name for x in expressions for t in unfold(x).atoms(Unknown)}
     meanings = [f"${latex(q.term)}$: {q.meaning}" for q in model.quantities if q.name in terms]
-    for path in sorted({p for x in expressions for p in x.atoms(Path)}, key=str):
+    paths = {p for x in expressions for p in x.atoms(Path)}
+    for path in sorted(paths, key=lambda p: (p.name, str(p.moves))):
         moves = ", ".join(f"${latex(x)}$ by ${latex(to)}$" for x, to in path.moves.items())
         meanings.append(f"“${path.tex}$”: replace {moves}, and let ${latex(eps)}$ fall to 0")
     if any(x.has(Slope) for x in expressions):

@@ -31,7 +31,6 @@ from symbolic.chains.lemmas import (
 )
 from symbolic.chains.stability import MOST_PHASES, stability
 from symbolic.proof import Derivation
-from symbolic.proof.facts import Facts
 from symbolic.terms import Root, Unknown, substitute
 
 _MOST_ORDER = 8
@@ -60,11 +59,9 @@ class Solution:
 
     def derivation(self, title: str, *more: Boolean, roots: Collection[Root] = ()) -> Derivation:
         """The start of a lemma. The solver searches long only where there are few variables."""
-        d = Derivation(title + self.suffix, [*self.given, *more])
         variables = len(Tuple(*self.chain.rates).free_symbols) + len(roots)
-        if variables + any(len(x.coefficients) > 3 for x in roots) > _MOST_VARIABLES:
-            d.facts = Facts(d.given, hasty=True)
-        return d
+        many = variables + any(len(x.coefficients) > 3 for x in roots) > _MOST_VARIABLES
+        return Derivation(title + self.suffix, [*self.given, *more], hasty=many)
 
     def _kernel(self) -> Kernel:
         if len(self.chain.repeating) > MOST_PHASES:

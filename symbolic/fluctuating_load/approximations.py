@@ -238,7 +238,8 @@ def to_critical(regime: str) -> Path:
         alpha_l: eps**2 * alpha_l,
         alpha_h: eps**2 * alpha_h,
     }
-    return Path("H -> 1 and alpha -> 0", r"\rho^{H} \to 1, \alpha \to 0", moves)
+    sign = "+" if side > 0 else "-"
+    return Path(f"H -> 1{sign} and alpha -> 0", rf"\rho^{{H}} \to 1^{sign}, \alpha \to 0", moves)
 
 
 @cache

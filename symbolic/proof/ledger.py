@@ -62,11 +62,11 @@ class Step:
 class Ledger:
     """The part of `Derivation` that keeps the books, cites facts and uses lemmas."""
 
-    def __init__(self, title: str, given: Iterable[Any] = ()) -> None:
+    def __init__(self, title: str, given: Iterable[Any] = (), *, hasty: bool = False) -> None:
         self.title = title
         self.given = tuple(S(x) for x in given)
         self.steps: list[Step] = []
-        self.facts = Facts(self.given)
+        self.facts = Facts(self.given, hasty=hasty)
         if self.facts.contradictory():
             raise Rejected(f"{title}: nothing satisfies the hypotheses")
 

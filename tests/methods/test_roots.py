@@ -4,8 +4,14 @@ import pytest
 from flint import arb
 from mpmath import mp, mpf
 
-from numeric_checks.methods.precision import working_digits
-from numeric_checks.methods.roots import bracketed_root, enclose_root
+from numeric_checks.methods.precision import to_arb, to_mpf, working_digits
+from numeric_checks.methods.roots import enclose_root
+
+
+def bracketed_root(f, low, high):
+    with working_digits(mp.dps + 5):
+        root = enclose_root(lambda x: to_arb(mpf(f(to_mpf(x)))), to_arb(low), to_arb(high))
+    return to_mpf(root)
 
 
 @pytest.mark.parametrize("digits", [15, 1000])
