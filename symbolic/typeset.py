@@ -28,14 +28,13 @@ from sympy import (
     exp,
     fraction,
     log,
-    preorder_traversal,
 )
 from sympy.core.relational import Relational
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from symbolic.paths import Tends, eps
-from symbolic.terms import Defined, Named, Root, Unknown, inside
+from symbolic.terms import Defined, Named, Root, Unknown, inside, subterms
 
 if TYPE_CHECKING:
     from symbolic.proof import Derivation, Step
@@ -251,7 +250,7 @@ def defining_statements(expressions: Iterable[Basic]) -> list[Basic]:
     found: dict[Any, Basic] = {}
 
     def visit(expr: Basic) -> None:
-        for term in preorder_traversal(expr):
+        for term in subterms(expr):
             if isinstance(term, Defined) and term not in found:
                 visit(term.definition)
                 found[term] = Eq(term, term.definition, evaluate=False)

@@ -1,8 +1,10 @@
 """The commands and the Python interface, as scripts rely on them."""
 
 import json
+import os
 import shutil
 import subprocess
+import sys
 import threading
 from dataclasses import replace
 from fractions import Fraction
@@ -161,6 +163,24 @@ def test_derive_writes_the_committed_pages_and_nothing_else(cli, tmp_path, reque
     for path in written:
         committed = request.config.rootpath / "derivations" / path.relative_to(tmp_path)
         assert path.read_bytes() == committed.read_bytes()
+
+
+def test_notation_comes_in_one_order_whatever_the_hashes():
+    program = """
+from sympy import And, Equivalent, Max, Or, Symbol
+from symbolic.terms import Defined
+from symbolic.typeset import defining_statements
+x = [Defined(name, name, Symbol("y") + i) for i, name in enumerate("abcdefgh")]
+print(defining_statements([Equivalent(x[0] > 0, And(x[1] > 0, x[2] > 0), x[3] > 0)]))
+print(defining_statements([Or(x[4] > 0, x[5] > 0), Max(x[6], x[7])]))
+"""
+    printed = {
+        subprocess.check_output(
+            [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "1234"
+    }
+    assert len(printed) == 1
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Expr, Not, Or, Piecewise, Rational, S, Symbol, Tuple, preorder_traversal
+from sympy import Basic, Expr, Not, Or, Piecewise, Rational, S, Symbol, Tuple
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from queueproof.checking.model import Model, Point
 from queueproof.verifying.variables import Variable, arguments, is_number, parameters, symbols
-from symbolic.terms import Defined, Label, Unknown, symbols_in, unfold
+from symbolic.terms import Defined, Label, Unknown, subterms, symbols_in, unfold
 
 
 def as_term(value: Any) -> Basic | None:
@@ -72,7 +72,7 @@ class Question:
 
     @cached_property
     def terms(self) -> list[Unknown]:
-        return list(dict.fromkeys(x for x in preorder_traversal(self.parts) if type(x) is Unknown))
+        return list(dict.fromkeys(x for x in subterms(self.parts) if type(x) is Unknown))
 
     @cached_property
     def needed_terms(self) -> list[Unknown]:

@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from flint import arb
-from sympy import Abs, And, Basic, Eq, Expr, Max, Min, Not, Or, S, Symbol, preorder_traversal
+from sympy import Abs, And, Basic, Eq, Expr, Max, Min, Not, Or, S, Symbol
 from sympy.core.relational import Relational
 
 from numeric_checks.errors import Undefined
@@ -27,7 +27,7 @@ from queueproof.verifying.variables import is_number
 from symbolic.algebra import factors
 from symbolic.balls import combine
 from symbolic.enclosures import Singular
-from symbolic.terms import Unknown, substitute, symbols_in, unfold
+from symbolic.terms import Unknown, substitute, subterms, symbols_in, unfold
 
 _MOST_CHARTS, _MOST_EDGES = 24, 60
 
@@ -67,7 +67,7 @@ def _together(conditions: Sequence[Basic]) -> list[list[Basic]]:
 
 def _edges_of(expr: Basic, question: Question) -> Iterator[Expr]:
     """What changes sign where a comparison turns, a case ends or terms cancel."""
-    for part in preorder_traversal(expr):
+    for part in subterms(expr):
         if isinstance(part, Relational) and not any(side.is_infinite for side in part.args):
             yield part.lhs - part.rhs
         elif isinstance(part, Min | Max):

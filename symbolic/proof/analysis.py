@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from symbolic.algebra import factor
 from symbolic.paths import Monotone, Path, Scales, Slope, Tends, eps
-from symbolic.proof.domains import declared, require_defined
+from symbolic.proof.domains import Exists, declared, partial_terms, require_defined
 from symbolic.proof.errors import Rejected
 from symbolic.proof.expansions import LOG, Expander, Small
 from symbolic.proof.facts import Facts
@@ -41,8 +41,19 @@ def expander(path: Path, facts: Facts) -> Expander:
     return result
 
 
+def _require_denominators(expr: Expr, path: Path, facts: Facts) -> None:
+    """None may be 0 near the end of the path. The expansion would not see one that cancels."""
+    for term in partial_terms(unfold(expr, False)):
+        if term.is_Pow and term.exp.is_integer and Exists(term) not in facts.all:
+            try:
+                power_of_growth(term.base, path, facts)
+            except Rejected:
+                require_defined(term, facts)
+
+
 def _forms(expr: Expr, path: Path, facts: Facts) -> Iterator[Expr]:
     """The expression moved along the path: first as it stands, then by its formula."""
+    _require_denominators(expr, path, facts)
     if expr.has(Unknown):
         require_defined(Tuple(*unfold(expr, False).atoms(Root)), facts)
         yield _moved(expr, path, facts)

@@ -16,7 +16,6 @@ from sympy import (
     S,
     Symbol,
     Tuple,
-    preorder_traversal,
 )
 from sympy.logic.boolalg import Boolean
 
@@ -32,13 +31,12 @@ from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
 from symbolic.proof.slopes import require_scaling
 from symbolic.terms import (
-    Defined,
     Root,
     is_unbounded,
+    name_for,
     substitute,
-    symbols_in,
+    subterms,
     unfold,
-    unknown,
 )
 from symbolic.typeset import plain
 
@@ -144,8 +142,7 @@ class Ledger:
     def let(self, reason: str, tex: str, value: Expr) -> Expr:
         """A name for a value, which steps can treat as a whole by leaving its equation out of
         `using`."""
-        slots = sorted((x for x in symbols_in(value) if not isinstance(x, Defined)), key=str)
-        term = unknown(f"({unfold(value, False)})", tex, slots)
+        term = name_for(value, tex)
         with self._checking(reason):
             self._known(value)
             self._record(Step("definition", reason, (Eq(term, value, evaluate=False),)))
@@ -191,7 +188,7 @@ class Ledger:
         facts = require_defined(Tuple(*statements), self.facts)
         for statement in statements:
             require(facts, statement)
-        parts = set(preorder_traversal(unfold(Tuple(*statements), False)))
+        parts = set(subterms(unfold(Tuple(*statements), False)))
         return [x for x in facts.shown if isinstance(x, Exists) and x.args[0] in parts]
 
     def instance(

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from sympy import (
+    Abs,
     Add,
     Basic,
     Derivative,
@@ -44,7 +45,7 @@ from symbolic.proof.domains import Exists, declared, require, require_defined
 from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
 from symbolic.proof.rewriting import Rules, replace
-from symbolic.terms import Root, Unknown, exposed, substitute, symbols_in, unfold
+from symbolic.terms import Root, Unknown, exposed, substitute, subterms, symbols_in, unfold
 
 #: Functions that have a derivative wherever they and that derivative's formula are defined.
 _SMOOTH = (exp, log, sin, cos, atan, sinh, cosh, tanh, erf, erfc, Ei, expint, AppliedUndef)
@@ -75,10 +76,20 @@ def require_unpinned(expr: Basic, given: Sequence[Basic], rules: Rules) -> None:
 @cache
 def _can_move(x: Symbol, given: tuple[Basic, ...]) -> bool:
     """Whether x can always move a little to one side, as it cannot between x >= 1 and x <= 1."""
-    closed = [h for h in given if x in symbols_in(h) and not isinstance(h, Lt | Gt | Ne | Eq)]
+    closed = [h for h in given if x in symbols_in(h) and not (isinstance(h, Eq) or _is_open(h, x))]
     facts = Facts(given, hasty=True)
     return any(
         all(facts.proves(substitute(h, {x: x + side * eps})) for h in closed) for side in (1, -1)
+    )
+
+
+def _is_open(hypothesis: Basic, x: Symbol) -> bool:
+    """Whether it survives a small move of x: it is strict, and no part of it jumps or ends."""
+    moving = (term for term in subterms(unfold(hypothesis)) if term.has(x))
+    return isinstance(hypothesis, Lt | Gt | Ne) and not any(
+        (may_break(term) and not isinstance(term, Abs | Min | Max))
+        or (term.is_Pow and not term.exp.is_integer and not term.base.is_positive)
+        for term in moving
     )
 
 

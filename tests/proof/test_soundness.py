@@ -1,5 +1,7 @@
 """False steps that look like true ones. Each is rejected, and its true neighbour is accepted."""
 
+import pickle
+
 import pytest
 from sympy import (
     Abs,
@@ -154,6 +156,15 @@ def test_a_substitution_is_not_captured_by_an_index():
     assert substitute(Sum(k * n, (k, 0, 3)), {n: k}).doit() == 6 * k
 
 
+def test_values_that_print_alike_get_different_names():
+    other = unknown("P", "Q", [x])
+    d = given()
+    first, second = d.let("", "a", P + 1), d.let("", "a", other + 1)
+    assert first == d.let("", "a", P + 1) == pickle.loads(pickle.dumps(first))
+    with rejected():
+        d.identity("", first, second)
+
+
 # Bound variables and derivatives
 
 
@@ -200,6 +211,13 @@ def test_a_value_between_weak_inequalities_gives_no_derivative(hypotheses):
         d.identity("", Derivative(sqrt(x), x), 0)
 
 
+def test_a_strict_inequality_with_a_jump_can_pin_a_value():
+    d = given(Piecewise((1, Eq(x, 1)), (0, True)) > 0)
+    d.cite("a value at x = 1", "", Eq(P, 1))
+    with rejected():
+        d.identity("", Derivative(P, x), 0)
+
+
 def test_a_value_on_a_closed_half_line_gives_the_derivative():
     d = given(x >= 1)
     d.cite("a formula", "", Eq(P, x**2))
@@ -225,6 +243,17 @@ def test_what_a_path_does_not_move_must_be_defined():
         given(x > 0, y >= 0).limit("", y**x, x_to_0, 1)
     with rejected():
         given(x > 0).limit("", x * sqrt(y), x_to_0, 0)
+
+
+@pytest.mark.parametrize("term", [(y + x * y) / y, (y + 2 * x * y) / (y + x * y)])
+def test_a_limit_cancels_no_denominator_that_may_be_zero(term):
+    given(x > 0, y > 0).limit("", term, x_to_0, 1)
+    with rejected():
+        given(x > 0).limit("", term, x_to_0, 1)
+
+
+def test_a_limit_may_have_a_pole_far_from_the_end_of_its_path():
+    given(x > 0).limit("", 1 / (1 - x), x_to_0, 1)
 
 
 def test_a_bound_on_growth_is_no_limit():
