@@ -78,6 +78,20 @@ table(["", "formula", "oracle"], rows, 25)
 # %%
 matrices.powers()
 
+# %% [markdown]
+# The paper concludes that the mass at the top speed is a mixture of geometric terms
+# (`sec-3-tail`). That needs different ratios. With maximum speed 1 they are equal at
+# $\nu = \mu - \lambda$, where the divided difference becomes a derivative and brings a factor $n$.
+# Dividing by $\rho^n$ then leaves a straight line, where a geometric term would leave a constant.
+
+# %%
+resonant = {"lam": 1, "mu": 2, "nu": 1, "s_max": 1}
+masses = [qp.evaluate("poisson-control", "joint_pmf", i=m, j=1, **resonant) for m in range(5)]
+table(["n", "mass at speed 1, over rho^n"], [(m, mass * 2**m) for m, mass in enumerate(masses)], 10)
+
+# %% [markdown]
+# The resolvent has no such exception.
+
 # %%
 show(
     (sp.Symbol("(I - Rx)^{-1}"), sp.ImmutableMatrix((sp.eye(3) - R * x).inv().applyfunc(sp.factor)))
@@ -241,5 +255,5 @@ table([r"$\nu$", r"$\mathrm{E}[Q]$"], rows, 6)
 # ## What held
 
 # %%
-names = ["eq-29", "prop-5", "cor-6", "prop-6", "prop-7", "prop-8", "fig-8"]
+names = ["eq-29", "prop-5", "cor-6", "sec-3-tail", "prop-6", "prop-7", "prop-8", "fig-8"]
 verdicts(*(f"poisson-control/{name}" for name in names))

@@ -163,9 +163,7 @@ def generating_function(top: int) -> Derivation:
     return d
 
 
-@cache
-def one_speed_levels() -> Derivation:
-    d = Derivation("Every level for maximum speed 1", [rho < 1, Ne(lam + nu, mu)])
+def _level_by_level(d: Derivation) -> None:
     d.use(stationary_law(1))
     pi = ONE.pi
     d.cite(
@@ -175,6 +173,26 @@ def one_speed_levels() -> Derivation:
         eq(pi(n + 1, 0), lam * pi(n, 0) / (lam + nu)),
         eq(pi(n + 1, 1), lam * (pi(n, 0) + pi(n, 1)) / mu),
     )
+
+
+@cache
+def resonant_levels() -> Derivation:
+    d = Derivation("Every level when the two eigenvalues meet", [rho < 1, eq(nu, mu - lam)])
+    _level_by_level(d)
+    pi = ONE.pi
+    d.induction("Speed 0 is geometric.", eq(pi(n, 0), pi(0, 0) * rho**n), n)
+    level = eq(pi(n, 1), (pi(0, 1) + n * pi(0, 0)) * rho**n)
+    d.induction("It feeds speed 1 at that speed's own ratio, so each level adds alike.", level, n)
+    for jobs in (1, 2):
+        d.instance(f"Take level {jobs}.", level, {n: jobs})
+    return d
+
+
+@cache
+def one_speed_levels() -> Derivation:
+    d = Derivation("Every level for maximum speed 1", [rho < 1, Ne(lam + nu, mu)])
+    _level_by_level(d)
+    pi = ONE.pi
     for speed, label in enumerate(["39", "40"]):
         level = eq(pi(n, speed), unfold(solution(1).mass(n, speed)))
         d.induction("The matrix-geometric form passes from level to level.", level, n, label=label)

@@ -14,6 +14,7 @@ from queueproof.papers import load_claims, load_model
         ("prop-2.b", "1", "4/3"),
         ("sec-2.1-balance", "2", "0"),
         ("eq-29", "-4", "-7"),
+        ("sec-3-tail", "1/8", "1/12"),
         ("sec-3.1-support", "1/3", "0"),
         ("prop-8.c", "2", "3"),
         ("sec-4.1-balance", "14/27", "26/27"),

@@ -12,11 +12,12 @@ from queueproof.checking.claims import Claim, Fault, Statement, equal
 from queueproof.checking.draws import integers
 from queueproof.papers.poisson_control.claims.common import DRAWS, costly, proved_by
 from queueproof.papers.poisson_control.model import G, level, radius
-from symbolic.poisson_control import conjecture, matrices
+from symbolic.poisson_control import boundary, conjecture, matrices
 from symbolic.poisson_control.notation import (
     ANY,
     FINITE,
     INF,
+    ONE,
     beta,
     i,
     j,
@@ -26,6 +27,7 @@ from symbolic.poisson_control.notation import (
     n,
     nu,
     period_mean,
+    rho,
     s,
     x,
     y,
@@ -61,6 +63,19 @@ _DOWN = _block(-1, Piecewise((0, Ne(i, j)), (j * mu, True)), level >= 1)
 _MATRIX_EQUATION = lam * KroneckerDelta(i, j) + Sum(R(i, k) * G(s, 0, k, j), (k, 0, s))
 #: Two diagonal entries of R are equal if this is one of 1, ..., s.
 _RESONANCE = nu / (mu - lam / s)
+_FROM_BELOW = pi(s - 1, k) * R(k, s) * (R(s, s) ** n - R(k, k) ** n) / (R(s, s) - R(k, k))
+_GEOMETRIC_TERMS = [
+    Statement(
+        equal(pi(s + n, j), pi(s - 1, j) * R(j, j) ** (n + 1)),
+        given=[*FINITE, j < s],
+        proof=matrices.geometric_tail,
+    ),
+    costly(
+        equal(pi(s - 1 + n, s), pi(s - 1, s) * R(s, s) ** n + Sum(_FROM_BELOW, (k, 0, s - 1))),
+        given=[*FINITE, Ne(floor(_RESONANCE), _RESONANCE) | (_RESONANCE > s)],
+    ),
+]
+_resonant = partial(Statement, given=[rho < 1, equal(nu, mu - lam)], proof=boundary.resonant_levels)
 
 CLAIMS = [
     _claim(
@@ -211,33 +226,30 @@ CLAIMS = [
         "At high levels the mass at each lower speed is geometric, and that at the maximum speed "
         "combines all these geometric terms with one more.",
         [
-            Statement(
-                equal(pi(s + n, j), pi(s - 1, j) * R(j, j) ** (n + 1)),
-                given=[j < s],
-                proof=matrices.geometric_tail,
-            ),
-            costly(
-                equal(
-                    pi(s - 1 + n, s),
-                    pi(s - 1, s) * R(s, s) ** n
-                    + Sum(
-                        pi(s - 1, k)
-                        * R(k, s)
-                        * (R(s, s) ** n - R(k, k) ** n)
-                        / (R(s, s) - R(k, k)),
-                        (k, 0, s - 1),
-                    ),
-                ),
-                given=[Ne(floor(_RESONANCE), _RESONANCE) | (_RESONANCE > s)],
+            *_GEOMETRIC_TERMS,
+            _resonant(
+                equal(ONE.pi(2, 1), ONE.R(1, 1) * ONE.pi(1, 1)), also=[{"lam": 1, "mu": 2, "nu": 1}]
             ),
         ],
-        record="holds/numeric",
-        reading="A mixture is read as a linear combination, since weights can be negative. The "
-        r"paper infers this from (32), which presupposes $R_{j,j} \ne R_{\bar{s},\bar{s}}$, and it "
-        r"is read under that condition. At the $\bar{s}$ control rates $\nu = (\bar{s} - j)(\mu - "
-        r"\lambda/\bar{s})$ the sentence is false: a term $n R_{j,j}^n$ appears, by "
-        "`beyond-resonance`.",
+        given=(),
+        record="fails/proved",
+        reading="A mixture is read as a linear combination, since weights can be negative. Where "
+        "the rates differ, (32) gives the weights. With maximum speed 1 and equal rates, any such "
+        "combination is a single geometric term, which the last statement says.",
         gap="The sum over the speeds in the last column is checked by numbers only.",
+        fault=Fault(
+            "misprint",
+            r"A condition is left out. At the $\bar{s}$ control rates $\nu = (\bar{s} - j)(\mu - "
+            r"\lambda/\bar{s})$ two rates are equal and (32) is $0/0$. Its limit has a term "
+            r"$n R_{j,j}^n$, which no combination of geometric terms gives.",
+            r"The sentence holds where $R_{j,j} \ne R_{\bar{s},\bar{s}}$ for every $j < \bar{s}$. "
+            r"Otherwise one weight grows linearly in $n$.",
+            [
+                *_GEOMETRIC_TERMS,
+                _resonant(equal(ONE.pi(n, 1), (ONE.pi(0, 1) + n * ONE.pi(0, 0)) * rho**n)),
+            ],
+            "No later result depends on it.",
+        ),
         uses=["cor-6"],
     ),
     _claim(
