@@ -28,17 +28,15 @@ from numeric_checks.service_variability.model import Matrix, Model, Vector, chec
 from numeric_checks.service_variability.moments import service_mean
 from numeric_checks.service_variability.work import Deterministic, Erlang, Pareto, Work
 
-_MOST_TERMS = 200_000
+_MOST_TERMS = 2_000
+_MOST_NODES = 50_000
 _MOST_DIGITS = 50
 
 
 def discretised_mean(
     *, generator: Matrix, mu: Vector, sigma: Vector, start: int, work: Work, dx: Fraction
 ) -> Result:
-    """E[T] under quanta dx, to at most 45 digits, for fixed, exponential or hyperexponential work.
-
-    The cost grows like sigma^2/(mu^2 dx), the number of steps in which the drift beats the noise.
-    """
+    """E[T] under quanta dx, to at most 45 digits, for every law of the work but Pareto's."""
     model = _from_start(generator, mu, sigma, start, dx)
     if len(set(model.mu)) == 1 or (isinstance(work, Deterministic) and work.size <= dx):
         return model.mu[0] * work.moment(1)
@@ -68,12 +66,14 @@ def _from_start(generator: Matrix, mu: Vector, sigma: Vector, start: int, dx: Fr
 @lru_cache(maxsize=32)
 def _mean(model: Model, work: Work, dx: Fraction, digits: int) -> Estimate:
     """Each step adds the mean drift of its state times the mean length of its quantum."""
-    if isinstance(work, Erlang | Pareto):
-        raise OutOfReach("the discretised mean is solved for det, exp and hyperexp work only")
+    if isinstance(work, Pareto):
+        raise OutOfReach("the discretised mean is not solved for Pareto work")
     with working_digits(digits):
         if isinstance(work, Deterministic):
             return confirm(lambda digits: _fixed_mean(model, work.size, dx, digits))[0]
-        branches = work.branches
+        if isinstance(work, Erlang) and work.stages > 1:
+            return confirm(lambda digits: _erlang_mean(model, work, dx, digits))[0]
+        branches = ((Fraction(1), work.mean),) if isinstance(work, Erlang) else work.branches
         return sharpen(
             lambda: sum((to_arb(p) * _exponential_mean(model, m, dx) for p, m in branches), arb(0)),
             most_extra=200,
@@ -82,7 +82,7 @@ def _mean(model: Model, work: Work, dx: Fraction, digits: int) -> Estimate:
 
 def _fixed_mean(model: Model, w: Fraction, dx: Fraction, digits: int) -> list[arb]:
     steps = math.ceil(w / dx)
-    with working_digits(3 * digits // 2 + 10):
+    with working_digits(3 * digits // 2 + 10 + len(str(steps))):
         drifts = _drifts(model, dx, w, Fraction(digits, steps))
 
     def totals(u: acb) -> list[acb]:
@@ -92,8 +92,25 @@ def _fixed_mean(model: Model, w: Fraction, dx: Fraction, digits: int) -> list[ar
     return coefficient(totals, steps - 1, digits, head)
 
 
+def _erlang_mean(model: Model, work: Erlang, dx: Fraction, digits: int) -> list[arb]:
+    """With n + 1 stages, the coefficient of y^n in the mean for the rate s (1 - y), over 1 - y."""
+    rate, n = work.stages / work.mean, work.stages - 1
+    more = len(str(1 // (rate * dx)))  # the digits that 1 - u loses
+    with working_digits(3 * digits // 2 + 10 + more):
+        drifts = _drifts(model, dx, work.mean, rate * dx * min(Fraction(digits, n), 1) / 2)
+
+    def means(y: acb) -> list[acb]:
+        with working_digits(mp.dps + more):
+            s = to_arb(rate) * (1 - y.mid())
+            u = (-s * to_arb(dx)).exp()
+            return [(1 - u) / s * drifts(u) / (1 - y)]
+
+    head = 2 * model.singularities().terms_to_pass(to_arb(work.mean), digits)
+    return coefficient(means, n, digits, head)
+
+
 def _exponential_mean(model: Model, mean: Fraction, dx: Fraction) -> arb:
-    allowance = arb(1, to_arb(+mp.eps))  # for the cut series, which is 15 digits smaller
+    allowance = arb(1, to_arb(+mp.eps))  # for the truncation, which is 15 digits smaller
     with working_digits(mp.dps + 15 + len(str(mean // dx))):
         u = acb(-to_arb(dx / mean)).exp()
         return (to_arb(mean) * (1 - u) * _drifts(model, dx, mean, dx / mean)(u)).real * allowance
@@ -132,23 +149,47 @@ def _no_record(
 ) -> Callable[[acb], acb]:
     """u -> 1 - E[u^tau exp(theta H)], summed on the side of 0 where the terms die out."""
     drift, variance = to_arb(mu * dx), to_arb(sigma**2 * dx)
-    exponent = theta * drift + theta * theta * variance / 2
-    step = exponent.exp()
+    step = (theta * drift + theta * theta * variance / 2).exp()
     if not sigma:
         return lambda u: 1 - u * step
-    terms = math.ceil(ctx.prec * Fraction(7, 10) / (mu**2 * dx / (2 * sigma**2) + damping))
-    if terms > _MOST_TERMS:
-        raise OutOfReach(f"the discretised mean needs over {_MOST_TERMS} terms at this dx")
     pull = (drift + theta * variance) / (2 * variance).sqrt()
     side = 1 if pull.real < 0 else -1
-    tails = (
-        (m * exponent).exp() * (-side * pull * arb(m).sqrt()).erfc() / (2 * m)
-        for m in range(1, terms + 1)
-    )
-    total = acb_poly([0, *tails])
+    decay = mu**2 * dx / (2 * sigma**2)
+    terms = math.ceil(ctx.prec * Fraction(7, 10) / (decay + damping))
+    if terms <= _MOST_TERMS:
+        total = _spitzer_series(-side * pull, decay, terms)
+    else:
+        total = _spitzer_integral(-side * pull, decay, damping)
     if side == 1:
         return lambda u: (-total(u)).exp()
     return lambda u: (1 - u * step) * total(u).exp()
+
+
+def _spitzer_series(p: acb, decay: Fraction, terms: int) -> Callable[[acb], acb]:
+    """u -> sum_m u^m/(2m) exp(m (p^2 - decay)) erfc(p sqrt(m)), for Re p >= 0."""
+    exponent = p * p - to_arb(decay)
+    tails = ((m * exponent).exp() * (p * arb(m).sqrt()).erfc() / (2 * m) for m in range(1, terms))
+    return acb_poly([0, *tails])
+
+
+def _spitzer_integral(p: acb, decay: Fraction, damping: Fraction) -> Callable[[acb], acb]:
+    """The same sum as -(p/pi) times the integral of log(1 - u exp(-decay - t^2))/(t^2 + p^2).
+
+    The trapezoid rule in x, with t = scale sinh(x), takes in every scale of t > 0. Its step comes
+    from the angle between the real axis and the nearest singularity, pi/4 for the logarithm.
+    """
+    p = p.mid() + arb(2) ** -ctx.prec
+    scale = abs(p).min(to_arb(decay + damping).sqrt()).min(1).mid()
+    angle = min(math.pi / 4, math.pi / 2 - abs(float(p.arg())))
+    step, reach = 4 * angle / (0.7 * ctx.prec), float((arb(ctx.prec).sqrt() / scale).asinh())
+    if reach > step * _MOST_NODES:
+        raise OutOfReach(f"the discretised mean needs over {_MOST_NODES} nodes at this dx")
+    rule = []
+    for k in range(math.ceil(reach / step)):
+        x = k * arb(step)
+        t, width = scale * x.sinh(), scale * x.cosh() * step / (1 if k else 2)
+        rule.append(((-to_arb(decay) - t * t).exp(), width * p / (t * t + p * p) / arb.pi()))
+    return lambda u: -sum((weight * (1 - u * fall).log() for fall, weight in rule), acb(0))
 
 
 def _exact(model: Model) -> fmpq_mat:

@@ -8,6 +8,7 @@ from mpmath import mp
 from numeric_checks import service_variability as oracle
 from numeric_checks.errors import Undefined
 from numeric_checks.methods.precision import to_mpf
+from numeric_checks.service_variability import discretised
 
 BASE = {
     "generator": "-1/1250,1/1250;1/800,-1/800",
@@ -58,7 +59,7 @@ def test_the_state_of_a_path_changes_only_at_a_record(exact_inputs):
 
 
 @pytest.mark.parametrize("change", [{"start": 2}, {"generator": "-1,1,0;0,-1,1;0,0,0"}])
-@pytest.mark.parametrize("work", ["det:2", "exp:2"])
+@pytest.mark.parametrize("work", ["det:2", "exp:2", "erlang:3:2"])
 def test_the_discretised_simulator_has_the_computed_bias(change, work, ask_oracle):
     model = THREE | change | {"work": work}
     simulated = ask_oracle("simulated_moment", model, dx="0.9", k=1, seed=1, jobs=300_000)
@@ -69,6 +70,18 @@ def test_the_discretised_simulator_has_the_computed_bias(change, work, ask_oracl
 @pytest.mark.parametrize(("dx", "bias"), [("5", 2.0412989436), ("0.05", 0.0508701648)])
 def test_the_bias_of_the_base_set_shrinks_with_the_quantum(dx, bias, ask_oracle):
     assert abs(ask_oracle("discretisation_bias", BASE, 8, start=2, dx=dx).value - bias) < 1e-9
+
+
+@pytest.mark.parametrize("work", ["det:2", "exp:2", "erlang:3:2"])
+@pytest.mark.parametrize("generator", [THREE["generator"], "-5,5,0;0,-5,5;5,0,-5"])
+def test_spitzers_series_and_integral_agree(generator, work, ask_oracle, monkeypatch):
+    values = []
+    for most_terms in (0, 10**6):
+        monkeypatch.setattr(discretised, "_MOST_TERMS", most_terms)
+        discretised._mean.cache_clear()
+        found = ask_oracle("discretised_mean", THREE, 12, generator=generator, work=work, dx="0.3")
+        values.append(found.value)
+    assert abs(values[0] - values[1]) < 1e-11
 
 
 def test_without_an_environment_the_queue_is_mg1(ask_oracle):

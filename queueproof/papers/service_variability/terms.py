@@ -236,6 +236,10 @@ residues = _defined(unknown("residues", r"\mathrm{Res}(<x>)", JOB, x), formulas.
 discretised_mean = _measured(
     unknown("discretised_mean", r"E[T_{<dx>}]", JOB, dx), oracle.discretised_mean
 )
+discretised_exponential_mean = _measured(
+    unknown("discretised_exponential_mean", r"E_{<i>}[T_{<dx>}(<s>)]", CHAIN, i, s, dx),
+    lambda i, s, **p: oracle.discretised_mean(**p, start=i, work=_exponential(s)),
+)
 queue_load = _measured(unknown("queue_load", r"\rho", _QUEUE, lam), oracle.queue_load)
 simulated_cdf = _measured(
     unknown("simulated_cdf", r"\hat{P}(T \le <x>)", JOB, x),

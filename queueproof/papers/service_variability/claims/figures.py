@@ -7,11 +7,13 @@ from itertools import pairwise
 from sympy import Expr, Integral, Rational, S, exp, log, oo
 
 from queueproof.checking.claims import Claim, Fault, Statement, equal
-from queueproof.papers.service_variability.claims.common import SMALL
+from queueproof.checking.draws import between
+from queueproof.papers.service_variability.claims.common import DRAWS, SMALL
 from queueproof.papers.service_variability.experiments import BASE, CASES
 from queueproof.papers.service_variability.terms import (
     case_atom,
     case_cdf,
+    discretised_exponential_mean,
     discretised_mean,
     dx,
     law_moment,
@@ -21,7 +23,7 @@ from queueproof.papers.service_variability.terms import (
 )
 from symbolic.paths import Path, Tends, eps
 from symbolic.service_variability import sizes
-from symbolic.service_variability.notation import service_mean, u, w
+from symbolic.service_variability.notation import exponential_moment, service_mean, u, w
 from symbolic.terms import Named, Unknown
 
 _FINER = Path("dx -> 0", r"\Delta x \to 0", {dx: dx * eps})
@@ -59,18 +61,27 @@ CLAIMS = [
                 Tends(discretised_mean, _FINER, service_mean),
                 at=[
                     _JOBS | {"start": 2, "dx": 5},
-                    SMALL | {"sigma": "1/2,1", "start": 2, "work": "det:1", "dx": 1},
+                    SMALL | {"work": "det:1", "dx": 1},
+                    SMALL | {"work": "erlang:3:1", "dx": 1},
                 ],
                 rate=Fraction(1, 2),
-                places=("1/10", "1/100"),
-                most_digits=10,
-            )
+                places=("1e-4", "1e-5"),
+                most_digits=8,
+            ),
+            Statement(
+                Tends(discretised_exponential_mean, _FINER, exponential_moment.at(k=1)),
+                over=DRAWS | {dx: between("1/3", 3)},
+                rate=Fraction(1, 2),
+                places=("1e-26", "1e-28"),
+                most_digits=35,
+                points=1,
+            ),
         ],
         reading=r"The bias of the mean, computed without sampling, falls like $\sqrt{\Delta x}$ or "
-        "faster.",
-        gap="Only the mean is checked, for two models. With much noise the bias has parts of "
-        r"opposite sign, and grows before it falls: for $\mu = (1, 2)$, $\sigma = (2, 4)$, rates 1 "
-        r"and 2 and $W = 1$ it is 0.008, 0.022 and 0.010 at $\Delta x$ = 0.1, 0.01 and 0.001.",
+        r"faster. It need not fall all the way: for $\mu = (1, 2)$, $\sigma = (2, 4)$, rates 1 and "
+        r"2 and $W = 1$ it is 0.008, 0.022 and 0.010 at $\Delta x$ = 0.1, 0.01 and 0.001.",
+        gap="Only the mean is checked: for exponential work in every regime, and for fixed and "
+        "Erlang work at the points shown.",
         record="holds/numeric",
     ),
     Claim(
