@@ -29,6 +29,7 @@ _virtual, _tagged = (partial(atoms.constant_point_mass, tagged) for tagged in (F
 _SIZES = ["0.10536", "0.69315", "2.30259"]
 _FIGURE_4 = [at(rate, 1, 10, x=job) for rate in (2, "1/2") for job in _SIZES]
 _TABLE_1 = ["3.37152", "22.1808", "73.68288", "1.63308", "10.743825", "35.690145"]
+_ROUNDED = {"10.74": "2.17e-5", "73.7": "9.83e-33", "35.7": "3.13e-16"}
 _VARYING = [at("1/2", "2*t", 1, x="1/2"), at(WAVE, "1 + t/4", 2, x="2/3")]
 _SMALL = [at("1/2", 1, 1, x="1/2"), at(WAVE, "1 + t/4", 2, x="1/4")]
 _SWITCH = (
@@ -218,9 +219,13 @@ CLAIMS = [
         _masses("2.33e-10", "2.17e-5", "9.83e-33", "3.13e-16"),
         fault=Fault(
             "misprint",
-            r"Three of the four do not match the values of $\beta$ in Table 1.",
+            r"Three of the four do not match the values of $\beta$ in Table 1. They match those "
+            "values rounded to 10.74, 73.7 and 35.7.",
             "They are 2.33e-10, 2.16e-5, 1.00e-32 and 3.16e-16.",
-            _masses("2.33e-10", "2.16e-5", "1.00e-32", "3.16e-16"),
+            [
+                *_masses("2.33e-10", "2.16e-5", "1.00e-32", "3.16e-16"),
+                *(_rounds_to(exp(-Rational(beta)), mass, {}) for beta, mass in _ROUNDED.items()),
+            ],
             "None: all four are negligible.",
         ),
         reading="The powers of ten, which are damaged in the text, are restored.",

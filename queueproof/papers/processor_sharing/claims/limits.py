@@ -144,12 +144,20 @@ CLAIMS = [
     Claim(
         "thm-2.1.a",
         "Theorem 2.1, equations (2.1) and (2.2)",
-        r"If $\rho^{\ast}(t) < 1$, then $P(Q^{\eta}(t) = n)$ is geometric in $\rho(t)$, plus "
-        r"$\frac{\rho'}{\eta \mu} (\frac{\rho}{(1 - \rho)^2} - \frac{n (n + 1)}{2}) \rho^{n-1}$, "
-        r"plus $O(\eta^{-2})$.",
+        r"If the rates have a continuous derivative and $\rho^{\ast}(t) < 1$, then $P(Q^{\eta}(t) = "
+        r"n)$ is geometric in $\rho(t)$, plus $\frac{\rho'}{\eta \mu} (\frac{\rho}{(1 - \rho)^2} - "
+        r"\frac{n (n + 1)}{2}) \rho^{n-1}$, plus a remainder of higher order.",
         [
             as_eta_grows(
                 eta * (pmf - _GEOMETRIC), _TERM, _GENTLE, etas=(256, 1024), given=[rho_star < 1]
+            ),
+            as_eta_grows(
+                eta * (pmf - _GEOMETRIC),
+                _TERM.xreplace({rho_slope: Rational(1, 9) / mu_t}),
+                [at("1/4 + t/9 + abs(t - 1)^(3/2)/2", "6/5", 0, t=1, n=0)],
+                HALF,
+                (512, 2048),
+                given=[rho_star < 1],
             ),
             Statement(
                 equal(queue.correction, queue.CORRECTION),
@@ -160,8 +168,9 @@ CLAIMS = [
             ),
         ],
         reconstructed=True,
-        reading="The rates are smooth. One continuous derivative, which is all that the theorem "
-        "asks, does not give the remainder; see `beyond-rough-rates`.",
+        reading=r"The order of the remainder is illegible in our copy. For smooth rates it is "
+        r"$O(\eta^{-2})$. With just one continuous derivative it is $o(1/\eta)$, so if the paper "
+        r"prints $O(\eta^{-2})$, that is false under its hypothesis; see `beyond-rough-rates`.",
         gap="The correction term is derived. That an expansion exists is seen only numerically.",
         record="holds/numeric",
     ),
