@@ -16,14 +16,14 @@ from mpmath import mp, mpf
 from numeric_checks.methods.precision import Estimate, to_mpf
 from numeric_checks.processor_sharing.critical import varying_area_moments
 from numeric_checks.processor_sharing.expressions import Rate
-from numeric_checks.processor_sharing.fluid import journey, number, path_until
+from numeric_checks.processor_sharing.fluid import number, path_until
 from numeric_checks.processor_sharing.fluid_path import with_enough_digits
+from numeric_checks.processor_sharing.journey import journey
 from numeric_checks.processor_sharing.polynomials import RIGHT, accumulated
 from numeric_checks.processor_sharing.rates import guarded, require_nonnegative
 from numeric_checks.processor_sharing.reflection import Leg, area_moments, reachable_bits
-from numeric_checks.processor_sharing.service import Noise, Served, gather
+from numeric_checks.processor_sharing.service import QUIET, Noise, Served, gather
 
-_QUIET = Noise(arb(0), arb(0), arb(0), arb(0))
 _Period = list[Served]  # one overload period, or one critical stretch
 _Moments = tuple[arb, arb, arb]  # mean, variance, and relative error if digits were given up
 
@@ -51,11 +51,11 @@ def _solved(
     if not x:
         return 0, 0
     with guarded(lam, mu, q0, x):
-        parts = with_enough_digits(lambda: list(journey(lam, mu, q0, x, strict=True)))
-        spells = [_spell_moments(spell, prec) for spell in _spells(parts)]
+        parts = with_enough_digits(lambda: list(journey(lam, mu, q0, x, strict=True, noisy=True)))
+        spells = [(spell[0][0].times, _spell_moments(spell, prec)) for spell in _spells(parts)]
         crowd = 1 + parts[-1].stretch.last
-        totals = [crowd ** (i + 1) * sum(spell[i] for spell in spells) for i in (0, 1)]
-    return _results(totals, max((spell[2] for spell in spells), default=arb(0)))
+        totals = [crowd ** (i + 1) * sum(k * spell[i] for k, spell in spells) for i in (0, 1)]
+    return _results(totals, max((spell[2] for _, spell in spells), default=arb(0)))
 
 
 def queue_diffusion_mean(*, lam: Rate, mu: Rate, q0: Fraction, t: Fraction) -> mpf | int | Estimate:
@@ -82,9 +82,7 @@ def _queue_moments(
         legs = []
         for period in spell:
             variance = sum((_variance(part, arb(0), path[-1].end) for part in period), arb(0))
-            legs.append(
-                Leg(_regime(period) == "critical", replace(_QUIET, variance=variance.mid()))
-            )
+            legs.append(Leg(_regime(period) == "critical", replace(QUIET, variance=variance.mid())))
         # Q1(t) is the area of a last leg that puts unit weight on its own end.
         free = arb(0) if path[-1].last == 0 else legs.pop().noise.variance
         mean, variance, error = _carried([*legs, Leg(False, Noise(arb(1), free, free, free))], prec)
@@ -121,7 +119,7 @@ def _spell_moments(spell: list[_Period], bits: int) -> _Moments:
     if all(part.stretch.activity.degree() < 1 for period in critical for part in period):
         return _carried(_legs(spell, 1), bits)
     if critical == spell[:1] and len(spell) <= 2:
-        after = reduce(gather, spell[1] if spell[1:] else [], _QUIET)
+        after = reduce(gather, spell[1] if spell[1:] else [], QUIET)
         return varying_area_moments([part.stretch for part in spell[0]], after, bits - 16)
     # Noise is carried into or beyond a critical stretch whose rates vary. Hold the rates constant
     # over ever shorter slices, and extrapolate: the error is quadratic in their length.
@@ -141,7 +139,7 @@ def _legs(spell: list[_Period], slices: int) -> list[Leg]:
     legs: list[Leg] = []
     for period in spell:
         if _regime(period) == "overloaded":
-            legs.append(Leg(False, reduce(gather, period, _QUIET)))
+            legs.append(Leg(False, reduce(gather, period, QUIET)))
             continue
         rates = [part.stretch.activity for part in period]
         if all(rate.degree() < 1 for rate in rates):

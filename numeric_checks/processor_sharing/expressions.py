@@ -61,6 +61,11 @@ def varies(rate: Rate) -> bool:
     return not isinstance(rate, Fraction | int) and _kinds(rate) >= {"Symbol"}
 
 
+def oscillates(rate: Rate) -> bool:
+    """Whether the formula has time, and a sine or a cosine."""
+    return varies(rate) and bool(_kinds(rate) & {"sin", "cos"})
+
+
 @lru_cache(maxsize=4096)
 def _kinds(formula: Expression) -> frozenset[str]:
     return frozenset({type(formula).__name__}).union(*map(_kinds, formula.args))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 
@@ -12,6 +11,7 @@ from mpmath import mp, mpf
 
 from numeric_checks.errors import OutOfReach, Undefined
 from numeric_checks.methods.precision import to_arb, to_mpf
+from numeric_checks.processor_sharing.cycles import cycle_of, level_at
 from numeric_checks.processor_sharing.expressions import Rate, floor, shown, varies
 from numeric_checks.processor_sharing.fluid_path import (
     Regime,
@@ -19,6 +19,7 @@ from numeric_checks.processor_sharing.fluid_path import (
     stretches,
     with_enough_digits,
 )
+from numeric_checks.processor_sharing.journey import journey, later_cycles
 from numeric_checks.processor_sharing.long_run import NeverEmpty
 from numeric_checks.processor_sharing.rates import (
     guarded,
@@ -46,11 +47,11 @@ def path_until(lam: Rate, mu: Rate, q0: Fraction, t: Fraction) -> list[Stretch]:
 
 def fluid_queue(*, lam: Rate, mu: Rate, q0: Fraction, t: Fraction) -> mpf | Fraction | int:
     """Q0(t), the solution of q' = lam - mu from q0, reflected at 0."""
-    path = path_until(lam, mu, q0, t)
-    if not path:
+    require_nonnegative(lam=lam, mu=mu, q0=q0, t=t)
+    if not t:
         return q0
-    level = path[-1].last
     with guarded(lam, mu, q0, t):
+        level = with_enough_digits(lambda: level_at(lam, mu, q0, t))
         if 0 < level < floor() * 2**mp.prec and (varies(lam) or varies(mu)):
             raise OutOfReach("the fluid level is positive, but too small to be followed")
     return number(level)
@@ -81,12 +82,6 @@ def overload_periods(
     return [(a, b) for kind, a, b in regimes(lam=lam, mu=mu, q0=q0, t=t) if kind == "overloaded"]
 
 
-def journey(lam: Rate, mu: Rate, q0: Fraction, x: Fraction, *, strict: bool) -> Iterator[Served]:
-    """The parts of the fluid path that a virtual job of size x > 0 lives through."""
-    scale = to_arb(x * (1 + q0))
-    return serve(stretches(steps(lam, mu, scale), to_arb(q0), strict=strict), to_arb(x))
-
-
 @lru_cache(maxsize=256)
 def _last_stretch(lam: Rate, mu: Rate, q0: Fraction, x: Fraction, _prec: int) -> Stretch:
     with guarded(lam, mu, q0, x):
@@ -111,36 +106,45 @@ def fluid_queue_at_departure(
     return number(last[0].stretch.last)
 
 
-def _until_empty(lam: Rate, mu: Rate, q0: Fraction) -> list[Stretch]:
+def _until_empty(lam: Rate, mu: Rate, q0: Fraction) -> tuple[list[Stretch], list[Served]]:
+    """The path up to the end of the first cycle if there is one, and the parts after that."""
     path: list[Stretch] = []
-    never_empty = NeverEmpty(lam, mu)
-    for stretch in stretches(steps(lam, mu, arb(1)), to_arb(q0)):
+    cycle, never_empty = cycle_of(lam, mu), NeverEmpty(lam, mu)
+    until = (cycle.start + cycle.length).mid() if cycle else None
+    for stretch in stretches(steps(lam, mu, arb(1), until), to_arb(q0)):
         if stretch.regime != "overloaded":
-            break
+            return path, []
         path.append(stretch)
         if stretch.last == 0:
-            break
+            return path, []
         if not stretch.end.is_finite() or never_empty.follows_from(path):
             raise Undefined("the fluid never empties")
         if len(path) > _MOST_STRETCHES_TO_DRAIN or stretch.end > _LATEST_DRAIN:
             raise OutOfReach(
                 f"the fluid has not emptied by t = {shown(stretch.end)}, if it ever does"
             )
-    return path
+    if not (cycle and cycle.gain < 0):
+        raise Undefined("the fluid never empties")
+    later = []
+    for part in later_cycles(cycle, path[-1].last, arb.pos_inf(), arb(0)):
+        later.append(part)
+        if part.stretch.last == 0:
+            break
+    return path, later
 
 
 def drain_time(*, lam: Rate, mu: Rate, q0: Fraction) -> mpf | int:
     """t_star = inf{t > 0: Q0(t) = 0}. A touch of 0 counts."""
     require_nonnegative(q0=q0)
     with guarded(lam, mu, q0):
-        path = with_enough_digits(lambda: _until_empty(lam, mu, q0))
-    return number(path[-1].end) if path else 0
+        path, later = with_enough_digits(lambda: _until_empty(lam, mu, q0))
+    return number((later[-1].stretch if later else path[-1]).end) if path else 0
 
 
 def drain_size(*, lam: Rate, mu: Rate, q0: Fraction) -> mpf | int:
     """x_star, the service that a virtual job has attained at `drain_time`."""
     require_nonnegative(q0=q0)
     with guarded(lam, mu, q0):
-        path = with_enough_digits(lambda: _until_empty(lam, mu, q0))
-        size = sum((part.service for part in serve(path)), arb(0))
+        path, later = with_enough_digits(lambda: _until_empty(lam, mu, q0))
+        size = sum((part.service for part in (*serve(path), *later)), arb(0))
     return number(size)

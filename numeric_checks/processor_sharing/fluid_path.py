@@ -59,9 +59,14 @@ def with_enough_digits(compute: Callable[[], _T]) -> _T:
         return compute()
 
 
-def stretches(steps: Iterable[Step], q0: arb, *, strict: bool = True) -> Iterator[Stretch]:
-    """The path from level q0. Unless `strict`, a level that fades away may be taken for 0."""
-    level, noise = q0.mid(), _ZERO
+def stretches(
+    steps: Iterable[Step], q0: arb, *, noise: arb = _ZERO, strict: bool = True
+) -> Iterator[Stretch]:
+    """The path from a level q0 that is known to within `noise`.
+
+    Unless `strict`, a level that fades away may be taken for 0.
+    """
+    level = q0.mid()
     for step in steps:
         if level == 0:
             noise = _ZERO

@@ -8,10 +8,11 @@ from flint import arb
 from mpmath import mp, mpf
 
 from numeric_checks.errors import Undefined
+from numeric_checks.processor_sharing.cycles import integrals
 from numeric_checks.processor_sharing.expressions import Rate, tolerance
 from numeric_checks.processor_sharing.fluid import number
 from numeric_checks.processor_sharing.polynomials import LEFT, RIGHT, accumulated, sign_runs, size
-from numeric_checks.processor_sharing.rates import Step, guarded, integrals, steps_until
+from numeric_checks.processor_sharing.rates import Step, guarded, steps_until
 
 
 def cumulative_arrivals(*, lam: Rate, mu: Rate, t: Fraction) -> mpf | int:

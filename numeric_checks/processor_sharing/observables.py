@@ -16,10 +16,11 @@ from numeric_checks.errors import Undefined
 from numeric_checks.methods.precision import Estimate, to_mpf
 from numeric_checks.processor_sharing import replay, simulation, transient
 from numeric_checks.processor_sharing.constant_rates import Chain
+from numeric_checks.processor_sharing.cycles import integrals
 from numeric_checks.processor_sharing.expressions import Rate
 from numeric_checks.processor_sharing.fluid import fluid_sojourn, number, overload_periods, regimes
 from numeric_checks.processor_sharing.polynomials import RIGHT, accumulated, sign_runs
-from numeric_checks.processor_sharing.rates import guarded, initial_jobs, integrals, steps_until
+from numeric_checks.processor_sharing.rates import guarded, initial_jobs, steps_until
 from numeric_checks.processor_sharing.table import Array
 
 RUNS = 10_000
@@ -43,7 +44,7 @@ def lowest_net_input(*, lam: Rate, mu: Rate, t: Fraction) -> mpf | int:
     return number(least)
 
 
-def _at_onset(lam: Rate, mu: Rate, q0: Fraction, t: Fraction) -> tuple[arb, arb, arb, arb]:
+def _at_onset(lam: Rate, mu: Rate, q0: Fraction, t: Fraction) -> list[arb]:
     path = regimes(lam=lam, mu=mu, q0=q0, t=t)
     onset = as_fraction(path[-1][1]) if path and path[-1][0] == "overloaded" else t
     with guarded(lam, mu, t):

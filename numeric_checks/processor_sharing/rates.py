@@ -66,11 +66,13 @@ def initial_jobs(q0: Fraction, eta: int) -> int:
     return int(jobs)
 
 
-def steps(lam: Rate, mu: Rate, scale: arb, until: arb | None = None) -> Iterator[Step]:
-    """Steps from time 0, up to `until` if given. The first is no longer than `scale`."""
+def steps(
+    lam: Rate, mu: Rate, scale: arb, until: arb | None = None, start: arb | None = None
+) -> Iterator[Step]:
+    """Steps from time 0 or `start`, up to `until` if given. The first is no longer than `scale`."""
     require_nonnegative(lam=lam, mu=mu)
     until = arb.pos_inf() if until is None else until
-    start, length, hops = arb(0), scale.mid(), 0
+    start, length, hops = start or arb(0), scale.mid(), 0
     for _ in range(MOST_STEPS):
         if start >= until * (1 - tolerance()):
             return
@@ -114,13 +116,3 @@ def steps_until(lam: Rate, mu: Rate, t: Fraction) -> Iterator[Step]:
     """Steps that cover [0, t] exactly."""
     require_nonnegative(t=t)
     return steps(lam, mu, to_arb(t), to_arb(t).mid())
-
-
-def integrals(lam: Rate, mu: Rate, t: Fraction) -> tuple[arb, arb, arb, arb]:
-    """The integrals over (0, t) of lam, mu and lam - mu, and the noise in the last."""
-    totals = [arb(0)] * 4
-    for step in steps_until(lam, mu, t):
-        for i, p in enumerate([step.lam, step.mu, step.drift.poly, arb_poly([step.drift.noise])]):
-            integral = p.integral()
-            totals[i] += (integral(RIGHT) - integral(LEFT)) * (step.end - step.start) / 2
-    return totals[0].mid(), totals[1].mid(), totals[2].mid(), totals[3].mid()

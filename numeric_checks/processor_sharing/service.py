@@ -14,8 +14,7 @@ from itertools import pairwise
 
 from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
-from numeric_checks.errors import Undefined
-from numeric_checks.processor_sharing.expressions import series_terms, shown, time_at, tolerance
+from numeric_checks.processor_sharing.expressions import series_terms, time_at, tolerance
 from numeric_checks.processor_sharing.fluid_path import Stretch
 from numeric_checks.processor_sharing.polynomials import (
     LEFT,
@@ -29,15 +28,6 @@ from numeric_checks.processor_sharing.polynomials import (
 
 
 @dataclass(frozen=True)
-class Served:
-    """A stretch with the service given in it, and the speed 1/(1 + q) if the rates vary."""
-
-    stretch: Stretch
-    service: arb
-    speed: arb_poly | None
-
-
-@dataclass(frozen=True)
 class Noise:
     """The state (h, v, c, V) of the equations above."""
 
@@ -46,28 +36,51 @@ class Noise:
     covariance: arb
     area_variance: arb
 
+    def followed_by(self, later: Noise) -> Noise:
+        """The state after a further time, which gives `later` from no noise."""
+        h, v, c = later.weight, self.variance, self.covariance
+        area = self.area_variance + later.area_variance + (2 * c + v * h) * h
+        state = self.weight + h, v + later.variance, c + later.covariance + v * h, area
+        return Noise(*(x.mid() for x in state))
 
-def serve(path: Iterable[Stretch], x: arb | None = None) -> Iterator[Served]:
-    """Follow the path, up to the moment when a job of size x is done if x is given."""
-    given, usual = arb(0), arb.pos_inf()
+
+QUIET = Noise(arb(0), arb(0), arb(0), arb(0))
+
+
+@dataclass(frozen=True)
+class Served:
+    """A stretch with the service given in it, and the speed 1/(1 + q) if the rates vary."""
+
+    stretch: Stretch
+    service: arb
+    speed: arb_poly | None
+    #: For a stretch of many cycles, the noise that they gather from none.
+    noise: Noise | None = None
+    #: In how many cycles the same part comes.
+    times: int = 1
+
+
+def serve(path: Iterable[Stretch]) -> Iterator[Served]:
+    """The path in parts, each with the service that a virtual job gets in it."""
+    usual = arb.pos_inf()
     for stretch in path:
         for part in _parts(stretch, usual):
             if part.speed is not None:  # aim at series that use most of their terms
                 room = min(ctx.prec / 2.2 / part.speed.length(), 4)
                 usual = ((part.stretch.end - part.stretch.start) * room**2).mid()
-            if x is not None and given + part.service > x * (1 + tolerance()):
-                part = _cut(part, (x - given).mid())
             yield part
-            given = (given + part.service).mid()
-            if x is None:
-                continue
-            if given >= x * (1 - tolerance()):
-                return
-            if part.speed is not None and part.stretch.end < part.stretch.last * x * tolerance():
-                raise Undefined(
-                    "the job never ends: the fluid grows so fast that the service attained "
-                    f"levels off at {shown(given)}"
-                )
+
+
+def up_to(parts: Iterable[Served], x: arb) -> Iterator[Served]:
+    """The parts up to the moment when a job of size x is done."""
+    given = arb(0)
+    for part in parts:
+        if given + part.service > x * (1 + tolerance()):
+            part = _cut(part, (x - given).mid())
+        yield part
+        given = (given + part.service).mid()
+        if given >= x * (1 - tolerance()):
+            return
 
 
 def _parts(stretch: Stretch, usual: arb) -> Iterator[Served]:
@@ -139,6 +152,8 @@ def _cut(part: Served, service: arb) -> Served:
 
 def gather(noise: Noise, part: Served) -> Noise:
     """Carry the noise through one more part."""
+    if part.noise:
+        return noise.followed_by(part.noise)
     if part.speed is None:
         return _gather_at_constant_rates(noise, part)
     length = part.stretch.end - part.stretch.start

@@ -16,11 +16,11 @@ from mpmath import mp, mpf
 from numeric_checks.errors import OutOfReach
 from numeric_checks.methods.precision import Estimate, Result, to_arb, to_mpf
 from numeric_checks.processor_sharing import constant_rates
+from numeric_checks.processor_sharing.cycles import integrals
 from numeric_checks.processor_sharing.expressions import Branches, Rate, plain, tolerance, varies
 from numeric_checks.processor_sharing.rates import (
     guarded,
     initial_jobs,
-    integrals,
     require_nonnegative,
 )
 

@@ -97,7 +97,7 @@ def _erlang_mean(model: Model, work: Erlang, dx: Fraction, digits: int) -> list[
     rate, n = work.stages / work.mean, work.stages - 1
     more = len(str(1 // (rate * dx)))  # the digits that 1 - u loses
     with working_digits(3 * digits // 2 + 10 + more):
-        drifts = _drifts(model, dx, work.mean, rate * dx * min(Fraction(digits, n), 1) / 2)
+        drifts = _drifts(model, dx, work.mean, rate * dx * Fraction(min(digits, n), 2 * n))
 
     def means(y: acb) -> list[acb]:
         with working_digits(mp.dps + more):

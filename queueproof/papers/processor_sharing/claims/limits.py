@@ -144,9 +144,10 @@ CLAIMS = [
     Claim(
         "thm-2.1.a",
         "Theorem 2.1, equations (2.1) and (2.2)",
-        r"If the rates have a continuous derivative and $\rho^{\ast}(t) < 1$, then $P(Q^{\eta}(t) = "
-        r"n)$ is geometric in $\rho(t)$, plus $\frac{\rho'}{\eta \mu} (\frac{\rho}{(1 - \rho)^2} - "
-        r"\frac{n (n + 1)}{2}) \rho^{n-1}$, plus a remainder of higher order.",
+        r"If the rates have a continuous derivative and $\rho^{\ast}(t) < 1$, then "
+        r"$P(Q^{\eta}(t) = n)$ is geometric in $\rho(t)$, plus $\frac{\rho'}{\eta \mu} "
+        r"(\frac{\rho}{(1 - \rho)^2} - \frac{n (n + 1)}{2}) \rho^{n-1}$, plus a remainder of "
+        "higher order.",
         [
             as_eta_grows(
                 eta * (pmf - _GEOMETRIC), _TERM, _GENTLE, etas=(256, 1024), given=[rho_star < 1]
