@@ -10,11 +10,11 @@ from typing import Any
 
 from flint import arb, fmpq
 from mpmath import mp, mpf
-from mpmath.libmp import dps_to_prec, from_man_exp, round_nearest
+from mpmath.libmp import dps_to_prec, from_man_exp, prec_to_dps, round_nearest
 from sympy import Expr, Rational, Symbol
 
 from numeric_checks.errors import OutOfReach, Undefined
-from numeric_checks.methods.precision import GUARD_DIGITS, to_mpf, working_digits
+from numeric_checks.methods.precision import GUARD_DIGITS, to_mpf, with_ball_bits, working_digits
 from queueproof.checking.model import Model, Point, Quantity
 from queueproof.checking.trials import value_at
 from queueproof.checking.witnesses import Unavailable, Witness, correct_digits
@@ -27,7 +27,7 @@ from symbolic.programs import compiled
 from symbolic.terms import Unknown, unfold
 
 #: What a compiled formula may lose to cancellation before the general route takes over.
-_SPARE_DIGITS = 16
+_SPARE_BITS = 52
 
 
 def evaluate(
@@ -84,23 +84,23 @@ def _by_program(model: Model, quantity: Quantity, point: Point, digits: int) -> 
         found = quantity.formula(point) if quantity.formula else None
         if found is None or (program := compiled(found)) is None:
             return None
-        with working_digits(digits + GUARD_DIGITS + _SPARE_DIGITS):
-            ball = program(point, partial(_inner, model, digits))
-            bits = dps_to_prec(digits + GUARD_DIGITS)
-            if not ball.is_finite() or ball.rel_accuracy_bits() < bits + 2:
-                return None
-            mantissa, exponent = ball.mid().man_exp()
+        bits = dps_to_prec(digits + GUARD_DIGITS)
+        ball = with_ball_bits(bits + _SPARE_BITS, program, point, partial(_inner, model, digits))
     except (Unavailable, Singular, Undefined):  # perhaps in a case that does not apply
         return None
+    if not ball.is_finite() or ball.rel_accuracy_bits() < bits + 2:
+        return None
+    mantissa, exponent = ball.mid().man_exp()
     return mp.make_mpf(from_man_exp(int(mantissa), int(exponent), bits, round_nearest))
 
 
 @lru_cache(maxsize=256)
 def _inner(model: Model, digits: int, name: str, values: tuple[Any, ...]) -> Number:
-    """A quantity within a formula. The precision in force follows from `digits`."""
+    """A quantity within a formula, at the precision of the program."""
     term = model.by_name[name].term
     slots = dict(zip(term.label.slots, map(exact, values), strict=True))
-    return Witness(model, "formula")(term, slots)
+    with working_digits(digits + GUARD_DIGITS + prec_to_dps(_SPARE_BITS) + 1):
+        return Witness(model, "formula")(term, slots)
 
 
 def _enclosure(

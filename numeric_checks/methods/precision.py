@@ -40,6 +40,16 @@ def working_digits(digits: int) -> Iterator[None]:
             mp.prec, ctx.prec = before
 
 
+def with_ball_bits(bits: int, compute: Callable[..., arb], *arguments: object) -> arb:
+    """A computation in balls alone, too brief to pay for setting mpmath's precision as well."""
+    with _PRECISION_LOCK:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            return compute(*arguments)
+        finally:
+            ctx.prec = before
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A value with a bound on its absolute error, or the half-width of a confidence interval."""

@@ -7,6 +7,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from queueproof.errors import InputError
@@ -44,10 +45,8 @@ def read_number(value: Any, name: str) -> Fraction:
     kind = type(value)
     if kind is Fraction:
         return value
-    if kind is int:
-        return Fraction(value)
-    if kind is float and math.isfinite(value):
-        return Fraction(*Decimal(repr(value)).as_integer_ratio())
+    if kind is int or (kind is float and math.isfinite(value)):
+        return _as_written(value)
     if kind is str and (plain := _PLAIN.fullmatch(value)):
         whole, decimals, bottom = plain.groups("")
         return Fraction(int(whole + decimals), int(bottom or 1) * 10 ** len(decimals))
@@ -75,6 +74,12 @@ def read_number(value: Any, name: str) -> Fraction:
     if not denominator:
         raise InputError(f"{name}={text} divides by zero")
     return numerator / denominator
+
+
+@lru_cache(maxsize=64, typed=True)  # in a loop over one parameter, the others recur
+def _as_written(value: float) -> Fraction:
+    exact = value if type(value) is int else Decimal(repr(value))
+    return Fraction(*exact.as_integer_ratio())
 
 
 def _read_decimal(part: str, text: str, name: str) -> Fraction:

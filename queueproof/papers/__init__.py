@@ -42,10 +42,10 @@ def _package(paper: Source) -> str:
 
 
 def _is_file(source: Source) -> bool:
-    if isinstance(source, os.PathLike | Snapshot):
+    if isinstance(source, Snapshot):
         return True
     if not isinstance(source, str):
-        return False
+        return isinstance(source, os.PathLike)
     return source not in PAPERS and (source.lower().endswith(".toml") or os.path.isfile(source))
 
 
@@ -57,7 +57,12 @@ def _open(path: Source) -> FileModel:
 
 def load_model(source: Source) -> Model:
     """The parameters and quantities of a paper, or of a model file as it is now."""
-    return _open(source) if _is_file(source) else import_module(f"{_package(source)}.model").MODEL
+    return _open(source) if _is_file(source) else _paper_model(str(source))
+
+
+@cache
+def _paper_model(paper: str) -> Model:
+    return import_module(f"{_package(paper)}.model").MODEL
 
 
 def load_claims(source: Source) -> dict[str, Claim]:
