@@ -33,6 +33,7 @@ from sympy.core.relational import Relational
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from symbolic.grouping import grouped
 from symbolic.paths import Tends, eps
 from symbolic.terms import Defined, Named, Root, Unknown, inside, subterms
 
@@ -195,8 +196,16 @@ def _product(expr: Expr) -> Iterator[str]:
     sign, parts = "", Mul.make_args(expr)
     if parts[0] == -1:
         sign, parts = "-", parts[1:]
+    short = [x for x in parts if _width(latex(x)) < _WIDTH / 3]
+    if len(short) > 1 and _width(latex(front := _together(short))) <= _WIDTH - 6:
+        parts = (front, *(x for x in parts if x not in short))
     for i, part in enumerate(parts):
         yield from _after(r"\cdot" if i else sign, _bracketed(part))
+
+
+def _together(factors: list[Expr]) -> Expr:
+    """Their product, without a number multiplied into a sum."""
+    return Mul(*factors, evaluate=False)
 
 
 def _after(sign: str, pieces: Iterable[str]) -> Iterator[str]:
@@ -229,10 +238,16 @@ def display(expr: Basic) -> str:
     return "\\begin{aligned}\n& " + " \\\\\n& \\quad {} ".join(lines) + "\n\\end{aligned}"
 
 
+def _step_display(statement: Basic) -> str:
+    """What a step yields is ours to arrange, unlike what a paper prints."""
+    text = display(statement)
+    return display(grouped(statement)) if "aligned" in text else text
+
+
 def displays(statements: Iterable[Basic]) -> list[str]:
     """Displays for some statements, with short ones sharing a line."""
     shown: list[str] = []
-    for text in map(display, statements):
+    for text in map(_step_display, statements):
         if shown and "aligned" not in shown[-1] + text and _width(shown[-1] + text) < _WIDTH - 12:
             shown[-1] += rf", \qquad {text}"
         else:

@@ -58,3 +58,11 @@ def test_committed_pages_show_the_verdicts_on_record(paper):
     rows = re.findall(r"^\| \[(.+?)\]\(.*\| (\w+) \| (\w+) \|$", index, re.M)
     on_pages = {name.replace("\\", ""): f"{verdict}/{evidence}" for name, verdict, evidence in rows}
     assert on_pages == {name: claim.record for name, claim in load_claims(paper).items()}
+
+
+def test_no_formula_on_a_page_is_too_long_to_read(paper):
+    pages = list((ROOT / "derivations" / paper).rglob("*.md"))
+    assert pages
+    for page in pages:
+        formulas = re.findall(r"```math\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+        assert all(formula.count("\n") < 15 for formula in formulas), page.name

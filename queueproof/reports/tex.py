@@ -1,4 +1,4 @@
-"""Blocks as one LaTeX document, which needs only pdflatex and amsmath."""
+"""Blocks as one LaTeX document, which needs only pdflatex and its standard packages."""
 
 from __future__ import annotations
 
@@ -19,10 +19,13 @@ from queueproof.reports.markup import (
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=2cm]{geometry}
-\usepackage{amsmath,amssymb,longtable}
+\usepackage{amsmath,amssymb,array,graphicx,longtable}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
-\setlength{\emergencystretch}{3em}
+% A display that is too wide is scaled down to the line.
+\newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}%
+\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{\usebox0}\else\usebox0\fi}
+\raggedright
 \begin{document}
 """
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
@@ -58,6 +61,12 @@ def _escaped(text: str) -> str:
     return "".join(map(_character, text))
 
 
+def _code(text: str) -> str:
+    """Typewriter text, in which a line may end after a separator."""
+    letters = (_character(x) + r"\allowbreak{}" * (x in "_,;/*") for x in text)
+    return rf"\texttt{{{''.join(letters)}}}"
+
+
 def _inline(text: str) -> str:
     parts, position = [], 0
     for match in TOKEN.finditer(text):
@@ -66,7 +75,7 @@ def _inline(text: str) -> str:
         if match["math"]:
             parts.append(match[0])
         elif match["code"]:
-            parts.append(rf"\texttt{{{_escaped(match['code'])}}}")
+            parts.append(_code(match["code"]))
         elif match["bold"]:
             parts.append(rf"\textbf{{{_inline(match['bold'])}}}")
         elif match["escaped"]:
@@ -78,8 +87,9 @@ def _inline(text: str) -> str:
 
 def _table(table: Table) -> str:
     rows = [[f"**{heading}**" if heading else "" for heading in table.headings], *table.rows]
-    sizes = [min(60, max(10, *(len(row[i]) for row in rows))) for i in range(len(table.headings))]
-    columns = "".join(rf"p{{{0.88 * size / sum(sizes):.2f}\linewidth}}" for size in sizes)
+    sizes = [min(60, max(14, *(len(row[i]) for row in rows))) for i in range(len(table.headings))]
+    widths = (0.88 * size / sum(sizes) for size in sizes)
+    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{x:.2f}\linewidth}}" for x in widths)
     lines = (" & ".join(map(_inline, row)) + r" \\" for row in rows)
     return "\n".join([rf"\begin{{longtable}}{{{columns}}}", *lines, r"\end{longtable}"])
 
@@ -91,13 +101,13 @@ def _written(block: Block) -> str:
         case Paragraph(text):
             return _inline(text)
         case Display(latex):
-            return f"\\[\n{latex}\n\\]"
+            return f"\\[\\fitted{{\n{latex}\n}}\\]"
         case Bullets(items):
             return "\n".join(
                 [r"\begin{itemize}", *(rf"\item {_inline(x)}" for x in items), r"\end{itemize}"]
             )
         case Verbatim(text, _):
-            return "\n\n".join(rf"\texttt{{{_escaped(line)}}}" for line in text.splitlines())
+            return "\n\n".join(map(_code, text.splitlines()))
         case Table():
             return _table(block)
 

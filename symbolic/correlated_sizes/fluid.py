@@ -154,12 +154,13 @@ def busy_periods(regime: str) -> Derivation:
     for c in PHASES:
         fills = regime == OVER and c is H
         after = substitute(found[c.other], {x: x - c.r * y})
-        rest = d.integral(
-            "To confirm it, average what remains over the time $y$ of the switch.",
-            Integral(c.alpha * exp(-c.alpha * y) * after, (y, 0, oo if fills else x / c.r)),
-        )
         stay = (1 if fills else 1 - exp(-c.alpha * x / c.r)) / c.alpha
-        d.identity("With the time before the switch, the recurrence holds.", stay + rest, found[c])
+        d.integral(
+            "To confirm it, average what remains over the time $y$ of the switch. As the "
+            "recurrence says, this is the whole busy period less the mean time before the switch.",
+            Integral(c.alpha * exp(-c.alpha * y) * after, (y, 0, oo if fills else x / c.r)),
+            fluid_busy(c.name, x) - stay,
+        )
     return d
 
 

@@ -90,9 +90,11 @@ def without_overload() -> Derivation:
     d.use(small_root())
     for path in GROWING:
         d.root_series("The root is $k$ to first order.", xi, path, path.move(fluid.k), 4)
+    early = alpha * (1 - exp(-fluid.k * x / alpha)) / (fluid.k * x)
     for c in PHASES:
         d.limit("If $\\xi x$ grows, the average load decides.", B(c) / x, vast, 1 / (1 - rho))
-        d.limit("If it has a limit, so has $e^{-\\xi x}$.", B(c) / x, comparable)
+        both = (1 - early) / (1 - rho) + early / c.r
+        d.limit("If it has a limit, so has $e^{-\\xi x}$.", B(c) / x, comparable, both)
         for path in (moderate, slower):
             d.limit("If it vanishes, the first state decides.", B(c) / x, path, 1 / c.r)
     return d
