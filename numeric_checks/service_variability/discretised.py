@@ -29,7 +29,6 @@ from numeric_checks.service_variability.moments import service_mean
 from numeric_checks.service_variability.work import Deterministic, Erlang, Pareto, Work
 
 _MOST_TERMS = 2_000
-_MOST_NODES = 50_000
 _MOST_DIGITS = 50
 
 
@@ -175,21 +174,22 @@ def _spitzer_series(p: acb, decay: Fraction, terms: int) -> Callable[[acb], acb]
 def _spitzer_integral(p: acb, decay: Fraction, damping: Fraction) -> Callable[[acb], acb]:
     """The same sum as -(p/pi) times the integral of log(1 - u exp(-decay - t^2))/(t^2 + p^2).
 
-    The trapezoid rule in x, with t = scale sinh(x), takes in every scale of t > 0. Its step comes
-    from the angle between the real axis and the nearest singularity, pi/4 for the logarithm.
+    The trapezoid rule in x, with t = scale sinh(x), takes in every scale of t > 0. Its step suits
+    an integrand that is analytic within the angle pi/4 of the real axis, as the logarithm is. Poles
+    within that angle are cancelled by a multiple of exp(-t^2), whose integral is known.
     """
     p = p.mid() + arb(2) ** -ctx.prec
     scale = abs(p).min(to_arb(decay + damping).sqrt()).min(1).mid()
-    angle = min(math.pi / 4, math.pi / 2 - abs(float(p.arg())))
-    step, reach = 4 * angle / (0.7 * ctx.prec), float((arb(ctx.prec).sqrt() / scale).asinh())
-    if reach > step * _MOST_NODES:
-        raise OutOfReach(f"the discretised mean needs over {_MOST_NODES} nodes at this dx")
+    step, damped = 4.5 / ctx.prec, (-to_arb(decay)).exp()
     rule = []
-    for k in range(math.ceil(reach / step)):
+    for k in range(math.ceil(float((arb(ctx.prec).sqrt() / scale).asinh()) / step)):
         x = k * arb(step)
         t, width = scale * x.sinh(), scale * x.cosh() * step / (1 if k else 2)
-        rule.append(((-to_arb(decay) - t * t).exp(), width * p / (t * t + p * p) / arb.pi()))
-    return lambda u: -sum((weight * (1 - u * fall).log() for fall, weight in rule), acb(0))
+        rule.append(((-t * t).exp(), width * p / (t * t + p * p) / arb.pi()))
+    if (p * p).real < 0:
+        at_pole = (p * p).exp()
+        rule.append((at_pole, p.erfc() / 2 - sum(g * weight for g, weight in rule) / at_pole))
+    return lambda u: -sum((weight * (-u * damped * g).log1p() for g, weight in rule), acb(0))
 
 
 def _exact(model: Model) -> fmpq_mat:

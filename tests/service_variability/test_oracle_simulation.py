@@ -73,13 +73,21 @@ def test_the_bias_of_the_base_set_shrinks_with_the_quantum(dx, bias, ask_oracle)
 
 
 @pytest.mark.parametrize("work", ["det:2", "exp:2", "erlang:3:2"])
-@pytest.mark.parametrize("generator", [THREE["generator"], "-5,5,0;0,-5,5;5,0,-5"])
-def test_spitzers_series_and_integral_agree(generator, work, ask_oracle, monkeypatch):
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"generator": "-5,5,0;0,-5,5;5,0,-5"},
+        # The eigenvalues have the real part -mu/sigma^2, which puts a pole on the path.
+        {"generator": "-1,1,0;0,-1,1;1,0,-1", "mu": "3/2,2,1", "sigma": "1,1,1"},
+    ],
+)
+def test_spitzers_series_and_integral_agree(change, work, ask_oracle, monkeypatch):
     values = []
     for most_terms in (0, 10**6):
         monkeypatch.setattr(discretised, "_MOST_TERMS", most_terms)
         discretised._mean.cache_clear()
-        found = ask_oracle("discretised_mean", THREE, 12, generator=generator, work=work, dx="0.3")
+        found = ask_oracle("discretised_mean", THREE | change, 12, work=work, dx="0.3")
         values.append(found.value)
     assert abs(values[0] - values[1]) < 1e-11
 

@@ -8,7 +8,7 @@ from sympy import Expr, Integral, Rational, S, exp, log, oo
 
 from queueproof.checking.claims import Claim, Fault, Statement, equal
 from queueproof.checking.draws import between
-from queueproof.papers.service_variability.claims.common import DRAWS, SMALL
+from queueproof.papers.service_variability.claims.common import SMALL
 from queueproof.papers.service_variability.experiments import BASE, CASES
 from queueproof.papers.service_variability.terms import (
     case_atom,
@@ -23,7 +23,7 @@ from queueproof.papers.service_variability.terms import (
 )
 from symbolic.paths import Path, Tends, eps
 from symbolic.service_variability import sizes
-from symbolic.service_variability.notation import exponential_moment, service_mean, u, w
+from symbolic.service_variability.notation import exponential_moment, s, service_mean, u, w
 from symbolic.terms import Named, Unknown
 
 _FINER = Path("dx -> 0", r"\Delta x \to 0", {dx: dx * eps})
@@ -69,8 +69,10 @@ CLAIMS = [
                 most_digits=8,
             ),
             Statement(
-                Tends(discretised_exponential_mean, _FINER, exponential_moment.at(k=1)),
-                over=DRAWS | {dx: between("1/3", 3)},
+                Tends(
+                    discretised_exponential_mean.at(i=1), _FINER, exponential_moment.at(i=1, k=1)
+                ),
+                over=dict.fromkeys([s, dx], between("1/3", 3)),
                 rate=Fraction(1, 2),
                 places=("1e-26", "1e-28"),
                 most_digits=35,
