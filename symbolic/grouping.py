@@ -57,4 +57,4 @@ def _collected(f: fmpq_mpoly, ring: Ring) -> Expr:
 
     i = min((i for i, degree in enumerate(f.degrees()) if degree > 0), key=terms)
     powers = enumerate(ring.collect(f, i))
-    return Add(*(_shortest(c, ring) * ring.generator(i) ** k for k, c in powers if c != 0))
+    return Add(*(_shortest(c, ring) * ring.generator(i) ** k for k, c in powers if len(c)))

@@ -181,7 +181,7 @@ def _spitzer_integral(p: acb, decay: Fraction, damping: Fraction) -> Callable[[a
     p = p.mid() + arb(2) ** -ctx.prec
     scale = abs(p).min(to_arb(decay + damping).sqrt()).min(1).mid()
     step, damped = 4.5 / ctx.prec, (-to_arb(decay)).exp()
-    rule = []
+    rule: list[tuple[arb | acb, acb]] = []
     for k in range(math.ceil(float((arb(ctx.prec).sqrt() / scale).asinh()) / step)):
         x = k * arb(step)
         t, width = scale * x.sinh(), scale * x.cosh() * step / (1 if k else 2)
