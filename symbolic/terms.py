@@ -172,40 +172,6 @@ class Unknown(Expr):
         return shown + rf"\big\vert_{{{', '.join(moved)}}}" if moved else shown
 
 
-class _NameOf(Label):
-    """A label that only one value has, even if another value prints alike."""
-
-    __slots__ = ("value",)
-    value: Expr
-
-    def __new__(cls, tex: str, value: Expr) -> Any:
-        slots = _slots_of(value)
-        names = tuple(x.name for x in slots)
-        self = super().__new__(cls, f"({value})", tex, names, len(slots), _shown(slots))
-        self.value = value
-        return self
-
-    def __getnewargs__(self) -> tuple[Any, ...]:
-        return self.tex, self.value
-
-    def _hashable_content(self) -> tuple[Any, ...]:
-        return *super()._hashable_content(), self.value
-
-
-def _slots_of(value: Expr) -> list[Symbol]:
-    return sorted((x for x in symbols_in(value) if not isinstance(x, Defined)), key=str)
-
-
-def _shown(slots: Sequence[Symbol]) -> dict[str, str]:
-    return {s.name: s.tex for s in slots if isinstance(s, Named)}
-
-
-def name_for(value: Expr, tex: str) -> Unknown:
-    """An unknown that is to stand for this value, and for no other."""
-    value = unfold(value, False)
-    return Unknown(_NameOf(tex, value), *_slots_of(value))
-
-
 def unknown(name: str, tex: str, parameters: Sequence[Symbol], *arguments: Symbol) -> Unknown:
     """Declare a quantity. In `tex`, `<n>` stands for the argument n.
 
@@ -215,8 +181,8 @@ def unknown(name: str, tex: str, parameters: Sequence[Symbol], *arguments: Symbo
     (pmf, pmf(n=n + 1), pmf(mu=2*mu))
     """
     slots = (*parameters, *arguments)
-    label = Label(name, tex, tuple(s.name for s in slots), len(parameters), _shown(slots))
-    return Unknown(label, *slots)
+    shown = {s.name: s.tex for s in slots if isinstance(s, Named)}
+    return Unknown(Label(name, tex, tuple(s.name for s in slots), len(parameters), shown), *slots)
 
 
 class Root(Expr):

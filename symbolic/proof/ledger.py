@@ -29,11 +29,11 @@ from symbolic.proof.domains import (
 )
 from symbolic.proof.errors import Rejected
 from symbolic.proof.facts import Facts
+from symbolic.proof.names import name_for
 from symbolic.proof.slopes import require_scaling
 from symbolic.terms import (
     Root,
     is_unbounded,
-    name_for,
     substitute,
     subterms,
     unfold,

@@ -236,7 +236,8 @@ CLAIMS = [
         reading="A mixture is read as a linear combination, since weights can be negative. Where "
         "the rates differ, (32) gives the weights. With maximum speed 1 and equal rates, any such "
         "combination is a single geometric term, which the last statement says.",
-        gap="The sum over the speeds in the last column is checked by numbers only.",
+        gap="The sum over the speeds in the last column is checked by numbers only, and the linear "
+        "growth of a weight only for maximum speed 1.",
         fault=Fault(
             "misprint",
             r"A condition is left out. At the $\bar{s}$ control rates $\nu = (\bar{s} - j)(\mu - "
